@@ -1,0 +1,3 @@
+from phxl.cli import main
+
+main()
