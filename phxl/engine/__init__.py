@@ -1,0 +1,1 @@
+"""The mathematics: numpy and scipy only, and no knowledge of cells."""

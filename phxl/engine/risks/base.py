@@ -1,0 +1,154 @@
+"""A risk: the distribution of a loss, known by the logarithm of its survival function."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from phxl.engine import quadrature
+from phxl.engine.distortions.base import PH, Curve
+from phxl.engine.estimate import ACCURACY, Estimate, exact
+from phxl.engine.numerics import EPS, LOG_TINY, NO_AMOUNTS, Floats, Real
+from phxl.engine.roots import first_where
+
+_LARGEST_AMOUNT = 1e305
+
+
+class Reach(NamedTuple):
+    """How much of S a calculation needs: up to `end`, or until log S is `depth` below log S(start)."""
+
+    start: float
+    end: float
+    depth: float
+
+
+class Risk(ABC):
+    """A family gives log S and what it knows of its shape, and inherits pricing by quadrature."""
+
+    formula: ClassVar[str] = ""
+
+    @abstractmethod
+    def log_survival(self, t: Floats) -> Floats:
+        """log P(X > t) for any real t, to full relative accuracy both near 0 and far past underflow."""
+
+    def log_survival_from(self, base: Real, x: Floats) -> Floats:
+        """log S(base x exp(x)). A heavy tail overrides this, as it matters beyond the largest float."""
+        return self.log_survival(np.minimum(base * np.exp(x), _LARGEST_AMOUNT))
+
+    @property
+    def lower(self) -> float:
+        """The least loss. Always finite: an endless left tail ends where its chance underflows."""
+        return 0.0
+
+    @property
+    def upper(self) -> float:
+        return np.inf
+
+    @property
+    def tail_index(self) -> float:
+        """S(t) decays like t to minus this power. Infinite for a tail lighter than any power."""
+        return np.inf
+
+    @property
+    def knots(self) -> Floats:
+        """Where S jumps or has a corner, strictly between `lower` and `upper`."""
+        return NO_AMOUNTS
+
+    @property
+    @abstractmethod
+    def landmarks(self) -> tuple[float, ...]:
+        """Typical sizes, one in each part of the range where S falls."""
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error that a price of this risk is held to."""
+        return ACCURACY
+
+    @property
+    def survival_error(self) -> float:
+        """The relative error of S itself, where that is more than rounding."""
+        return 0.0
+
+    def prepared(self, reach: Reach) -> Risk:
+        """This risk with its tables built, if it needs any. They may stop short of `upper`."""
+        return self
+
+    def quantile(self, log_u: Floats) -> Floats:
+        """The least t with log S(t) <= log_u."""
+        if not log_u.size:
+            return NO_AMOUNTS
+        ready = self.prepared(Reach(self.lower, np.inf, 45 - float(log_u.min())))
+        return first_where(lambda t: ready.log_survival(t) <= log_u, ready.lower, ready.upper, log_u.size)
+
+    def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
+        """The integral of curve(S(t)) over each layer. The caller has made sure that it is finite."""
+        reach = Reach(float(attachment.max()), float((attachment + limit).max()), curve.depth)
+        ready = self.prepared(reach)
+        start = np.maximum(attachment, ready.lower)
+        certain = np.minimum(start - attachment, limit)
+        width = np.minimum(limit - certain, ready.upper - start)
+        inside = width > 0
+        if inside.all():
+            total = ready.area_inside(start, width, curve)
+        elif inside.any():
+            total = ready.area_inside(start[inside], width[inside], curve.take(inside)).placed(inside)
+        else:
+            total = exact(np.zeros(start.size), "the layer lies outside the range of the loss")
+        if certain.any():
+            total = total.plus(exact(certain * np.exp(curve.log_inside(np.zeros(certain.size)))))
+        if ready.upper < self.upper and curve.floor.any():
+            edge = np.maximum(attachment, ready.upper)
+            beyond = np.maximum(np.minimum(limit - (edge - attachment), self.upper - edge), 0)
+            total = total.plus(exact(np.where(curve.floor > 0, beyond * curve.floor, 0)))
+        return total
+
+    def area_inside(self, start: Floats, width: Floats, curve: Curve) -> Estimate:
+        """The same, for layers of positive width that lie between `lower` and `upper`."""
+        if isinstance(curve, PH) and (closed := self.ph_closed_form(start, width, curve.r)):
+            return closed
+        corners = self.quantile(np.array(curve.log_kinks))
+        cuts = np.concatenate([self.knots, self.landmarks, corners])
+        if self.lower >= 0:
+            total = quadrature.integrate(self.log_survival_from, _positive(cuts), start, width, curve)
+        else:
+            total = self._area_across_zero(cuts, start, width, curve)
+        total.error = total.error + self.survival_error
+        return total
+
+    def ph_closed_form(self, start: Floats, width: Floats, r: Real) -> Estimate | None:
+        return None
+
+    def closed_form(self, start: Floats, r: Real, effective_width: Floats, error: Real = 0.0) -> Estimate:
+        """The price of layers, given as a multiple of S(start)^r."""
+        log_height = r * np.maximum(self.log_survival(start), LOG_TINY)
+        exponents = np.abs(np.log(effective_width / np.maximum(np.abs(start), 1)))
+        return Estimate(
+            effective_width, error + EPS * (32 + 2 * exponents - 4 * log_height), "closed form", log_height
+        )
+
+    def _area_across_zero(self, cuts: Floats, start: Floats, width: Floats, curve: Curve) -> Estimate:
+        """The quadrature works in log t, so the part below zero is integrated in a mirror."""
+        below = np.clip(-start, 0, width)
+        mirrored = (
+            lambda base, x: self.log_survival(-base * np.exp(x)),
+            -cuts,
+            np.maximum(-start - width, 0),
+            below,
+        )
+        direct = (self.log_survival_from, cuts, np.maximum(start, 0), width - below)
+        total = exact(np.zeros(start.size))
+        for log_s, side_cuts, side_start, side_width in (mirrored, direct):
+            used = side_width > 0
+            if used.any():
+                part = quadrature.integrate(
+                    log_s, _positive(side_cuts), side_start[used], side_width[used], curve.take(used)
+                )
+                total = total.plus(part.placed(used))
+        return total
+
+
+def _positive(cuts: Floats) -> Floats:
+    kept = np.unique(cuts[(cuts > 1e-280) & (cuts < np.inf)])
+    return kept if kept.size else np.abs(cuts[np.isfinite(cuts)]).max(initial=1e-280, keepdims=True)
