@@ -1,0 +1,103 @@
+"""A formula and all its copies are one shape, which is read only once."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from phxl.functions import FUNCTIONS
+from phxl.headless.address import LAST_COLUMN, Cell, column_letters, column_number
+from phxl.headless.book import Book, Formula
+from phxl.headless.resolve import resolve
+from phxl.headless.syntax import Call, Expression, Node, Reference, obstacle, walk
+
+_COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?\d{1,7}"
+# Texts, sheet names and table columns are matched only so as to be passed over.
+_ADDRESS = re.compile(
+    r""""[^"]*"|'[^']*'|\[(?:[^\[\]']|'.)*\]|"""
+    rf"(?<![\w.\\$])({_COLUMN}{_ROW}|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?![\w.(!\[])"
+)
+_COORDINATE = re.compile(r"\$?[A-Za-z]+|\$?\d+|:")
+
+# Literal text, or a row (False) or column (True) that lies at an offset from the formula's cell.
+_Piece = str | tuple[bool, int]
+
+
+def _pieces(formula: Formula) -> Iterator[_Piece]:
+    text, done = formula.text, 0
+    for address in _ADDRESS.finditer(text):
+        parts = _COORDINATE.findall(address[1] or "")
+        # ZZZ1 lies beyond the last column, so it is a name.
+        if not parts or any(part.isalpha() and column_number(part) > LAST_COLUMN for part in parts):
+            continue
+        yield text[done : address.start()]
+        done = address.end()
+        for part in parts:
+            if part.isalpha():
+                yield True, column_number(part) - formula.origin.column
+            else:
+                yield (False, int(part) - formula.origin.row) if part.isdigit() else part
+    yield text[done:]
+
+
+@dataclass(eq=False)
+class Shape:
+    expression: Expression
+    is_array: bool
+    pieces: tuple[_Piece, ...]
+
+    def text_at(self, cell: Cell) -> str:
+        """The formula as it reads in `cell`, without its `=`."""
+        _, row, column = cell
+        return "".join(
+            [
+                piece
+                if isinstance(piece, str)
+                else (
+                    column_letters((column + piece[1] - 1) % LAST_COLUMN + 1)
+                    if piece[0]
+                    else str(row + piece[1])
+                )
+                for piece in self.pieces
+            ]
+        )
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return list(walk(self.expression))
+
+    @cached_property
+    def references(self) -> list[Reference]:
+        return [node for node in self.nodes if isinstance(node, Reference)]
+
+    @cached_property
+    def functions(self) -> list[str]:
+        return [node.name for node in self.nodes if isinstance(node, Call)]
+
+    @cached_property
+    def phxl_calls(self) -> list[Call]:
+        return [node for node in self.nodes if isinstance(node, Call) and node.name in FUNCTIONS]
+
+
+class Shapes:
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._by_pieces: dict[object, Shape] = {}
+        self._latest: dict[tuple[str, int], Shape] = {}
+
+    def of(self, formula: Formula) -> Shape:
+        if formula.is_data_table:
+            return Shape((obstacle("it is a what-if data table"),), True, ("TABLE()",))
+        origin, is_array = formula.origin, formula.array is not None
+        # Most formulas were filled down, and checking that guess is far quicker than reading them.
+        shape = self._latest.get((origin.sheet, origin.column))
+        if shape and shape.is_array == is_array and shape.text_at(origin) == formula.text:
+            return shape
+        pieces = tuple(_pieces(formula))
+        # `[@Limit]` means another column in another table.
+        place = origin.column if "[@" in formula.text else 0
+        key = (origin.sheet, place, is_array, pieces)
+        if key not in self._by_pieces:
+            self._by_pieces[key] = Shape(resolve(self._book, formula.text, origin), is_array, pieces)
+        shape = self._latest[origin.sheet, origin.column] = self._by_pieces[key]
+        return shape

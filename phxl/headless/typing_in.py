@@ -1,0 +1,66 @@
+"""Puts the text of `--set REF=VALUE` into a workbook, as a user would type or paste it."""
+
+from phxl.cell_error import CellError
+from phxl.files import UsageError
+from phxl.headless.book import Result, Rows, as_rows, errors_in
+from phxl.headless.calculator import Calculator, evaluate
+from phxl.headless.sources import read_source, split_source
+from phxl.headless.typed_text import AmbiguousNumberError, typed
+
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+
+
+def type_in(calculator: Calculator, reference: str, text: str, decimal: str | None) -> list[str]:
+    """Returns notes on anything that was left out or replaced."""
+    notes: list[str] = []
+    value: Result
+    if text.startswith("@") or _names_a_file(text):
+        columns = read_source(text.removeprefix("@"), decimal)
+        if errors := errors_in(columns.rows):
+            raise UsageError(errors[0].message or f"{text} holds {errors[0].code}.")
+        notes += columns.notes
+        value = _header_kept(calculator, reference) + columns.rows
+        area, width = calculator.area(reference), len(columns.rows[0])
+        if width < area.width and area.height > 1:
+            notes.append(
+                f"{text} fills {width} of the {area.width} columns of {reference}. The rest are now blank."
+            )
+    else:
+        value = _typed_value(text, decimal)
+    replaced = calculator.set(reference, value)
+    if replaced:
+        more = f" and {len(replaced) - 1:,} more" if len(replaced) > 1 else ""
+        notes.append(f"The value replaces the formula in {replaced[0]}{more}.")
+    return notes
+
+
+def _names_a_file(text: str) -> bool:
+    """Without this, a forgotten @ would fill the range with the file's name."""
+    return not text.startswith("'") and split_source(text)[0].suffix.lower() in _FILE_SUFFIXES
+
+
+def _header_kept(calculator: Calculator, reference: str) -> Rows:
+    """The range's own header row, if it begins with one."""
+    first, *others = calculator.typed_rows(reference)
+    is_header = all(isinstance(value, str) for value in first)
+    return [first] if is_header and others and any(isinstance(value, float) for value in others[0]) else []
+
+
+def _typed_value(text: str, decimal: str | None) -> Result:
+    if text.startswith("'"):
+        return text[1:]
+    text = text.strip()
+    if text.startswith("="):
+        raise UsageError(f"--set takes a value, not a formula. For the text {text}, put an apostrophe first.")
+    if text.startswith("{"):
+        result = evaluate(text)
+        if isinstance(result, CellError):
+            raise UsageError(f'{text} is not a list: write it as {{1,2,"unlimited"}}, with ; between rows.')
+        return [[None if value == "" else value for value in row] for row in as_rows(result)]
+    try:
+        # Nobody types a thousands point into a command, but 1,500 is as likely to be one and a half.
+        return typed(text, decimal or (None if "," in text else ".")) if text else None
+    except AmbiguousNumberError as error:
+        raise UsageError(
+            f"{error}: write it without the comma, or give --decimal point or --decimal comma."
+        ) from None
