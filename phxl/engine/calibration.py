@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from phxl.engine.distortions.base import PH
 from phxl.engine.distortions.families import OneParameter
 from phxl.engine.errors import NoAnswer, refuse, shown
-from phxl.engine.estimate import Estimate
+from phxl.engine.estimate import Estimate, joined
 from phxl.engine.numerics import EPS, Floats, Indices, Mask, Real
 from phxl.engine.pricing import WHOLE, checked_layers, quietly, raw_price, refuse_infinite, vectors
 from phxl.engine.risks.base import Risk
@@ -131,7 +131,7 @@ def calibrate(
             )
             for parameter, row in zip(parameters.tolist(), index, strict=True)
         ]
-        return Estimate(np.hstack([one.value for one in each]), np.hstack([one.error for one in each]), "")
+        return joined(each)
 
     trials: list[Real] = list(family.trials)
     return solve_for_premium(price, target, trials, "parameter", risk.accuracy, _least_price(risk, start))

@@ -78,5 +78,15 @@ def exact(values: Floats, method: str = "") -> Estimate:
     return Estimate(values, EPS, method)
 
 
+def joined(singles: list[Estimate]) -> Estimate:
+    """Results that were worked out one at a time, as one vector."""
+    return Estimate(
+        np.hstack([one.scaled for one in singles]),
+        np.hstack([one.error for one in singles]),
+        _both("; ".join(dict.fromkeys(one.method for one in singles)), ""),
+        np.hstack([one.log_scale for one in singles]),
+    )
+
+
 def _both(first: str, second: str) -> str:
     return "; ".join(dict.fromkeys(part for part in f"{first}; {second}".split("; ") if part))

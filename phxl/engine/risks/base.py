@@ -82,6 +82,10 @@ class Risk(ABC):
         ready = self.prepared(Reach(self.lower, np.inf, 45 - float(log_u.min())))
         return first_where(lambda t: ready.log_survival(t) <= log_u, ready.lower, ready.upper, log_u.size)
 
+    def corners(self, log_u: Floats) -> Floats:
+        """Where to cut a layer for a curve with corners at these levels."""
+        return self.quantile(log_u)
+
     def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
         """The integral of curve(S(t)) over each layer. The caller has made sure that it is finite."""
         reach = Reach(float(attachment.max()), float((attachment + limit).max()), curve.depth)
@@ -108,7 +112,7 @@ class Risk(ABC):
         """The same, for layers of positive width that lie between `lower` and `upper`."""
         if isinstance(curve, PH) and (closed := self.ph_closed_form(start, width, curve.r)):
             return closed
-        corners = self.quantile(np.array(curve.log_kinks))
+        corners = self.corners(np.array(curve.log_kinks))
         cuts = np.concatenate([self.knots, self.landmarks, corners])
         if self.lower >= 0:
             total = quadrature.integrate(self.log_survival_from, _positive(cuts), start, width, curve)

@@ -93,7 +93,7 @@ class Discrete(Risk):
 
 
 def _steps_at_many_r(widths: Floats, log_s: Floats, first: Indices, last: Indices, r: Floats) -> Floats:
-    """Within a band where log S is within 1/2 of a centre, S^r is a short series in r, shared by all layers."""
+    """In each band of log S of width 1, S^r is a short series in r whose sums all layers share."""
     total = np.zeros(r.size)
     band = np.floor(log_s)
     edges = [0, *(np.flatnonzero(np.diff(band)) + 1).tolist(), log_s.size]

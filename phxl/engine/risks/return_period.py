@@ -62,14 +62,17 @@ class ReturnPeriodCurve(Risk):
         return super().area(attachment, limit, curve)
 
     def quantile(self, log_u: Floats) -> Floats:
-        """Infinite for a chance below the last point's, and the lower end for one above the first's."""
-        margin = 1 + 1e-12
-        inside = np.interp(-log_u, -self._log_s, self.losses)
-        return np.where(
-            log_u < self._log_s[-1] * margin,
-            np.inf,
-            np.where(log_u * margin > self._log_s[0], self.lower, inside),
+        margin = 1 + 1e-9
+        shortest, longest = np.exp(-self._log_s[[0, -1]])
+        refuse(
+            (log_u < self._log_s[-1] * margin) | ((log_u * margin > self._log_s[0]) & (self._known_from > 0)),
+            f"the curve runs from {shown(shortest)} to {shown(longest)} years and is not extended:"
+            " choose a level within it",
         )
+        return self.corners(log_u)
+
+    def corners(self, log_u: Floats) -> Floats:
+        return np.interp(-log_u, -self._log_s, self.losses)
 
     @property
     def lower(self) -> float:

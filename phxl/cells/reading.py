@@ -1,0 +1,97 @@
+"""An argument as a risk or a distortion, whether it is a text or a range."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
+
+from phxl.cell_error import NUM, VALUE, CellError
+from phxl.cells import notation
+from phxl.cells.block import Block, read_block
+from phxl.cells.building import build_distortion, build_risk, unknown_risk, usage
+from phxl.cells.numbers import read_number
+from phxl.cells.tables import read_table
+from phxl.cells.understood import Understood
+from phxl.cells.values import Cell, as_rows, is_blank, is_range, pass_on_error, quoted, single_cell, tidy
+from phxl.cells.vocabulary import DISTORTIONS, LISTS, RISKS
+from phxl.engine.distortions import Distortion
+from phxl.engine.errors import NoAnswer
+from phxl.engine.risks import Risk
+
+T = TypeVar("T")
+_REMEMBERED_TEXTS = 256
+
+
+def understand_risk(value: Cell) -> Understood[Risk]:
+    if is_range(value):
+        rows = as_rows(value)
+        if len(rows) > 1 or len(rows[0]) > 1:
+            return understand_table(read_block(rows))
+        value = rows[0][0]
+    pass_on_error(value)
+    if is_blank(value):
+        raise CellError(
+            VALUE, 'it is blank: give a range of losses, or text such as "exponential(mean=1000)"'
+        )
+    if isinstance(value, str) and not _starts_like_number(value):
+        return _risk_from_text(value)
+    return _built(build_risk, read_number(value))
+
+
+def understand_table(block: Block) -> Understood[Risk]:
+    return _translating(read_table, block)
+
+
+def understand_distortion(value: Cell) -> Understood[Distortion]:
+    cell = single_cell(value)
+    pass_on_error(cell)
+    if isinstance(cell, str) and not is_blank(cell) and not _starts_like_number(cell):
+        return _distortion_from_text(cell)
+    return _built(build_distortion, read_number(cell))
+
+
+def read_risk(value: Cell) -> Risk:
+    return understand_risk(value).value
+
+
+def read_distortion(value: Cell) -> Distortion:
+    return understand_distortion(value).value
+
+
+def _starts_like_number(text: str) -> bool:
+    return not text.lstrip()[:1].isalpha() and not notation.looks_like_call(text) and "=" not in text
+
+
+@lru_cache(_REMEMBERED_TEXTS)
+def _risk_from_text(text: str) -> Understood[Risk]:
+    if "(" not in text and not any(map(str.isdigit, text.replace("pareto1", ""))):
+        name = notation.canonical_name(text)
+        if name in RISKS or name in LISTS:
+            raise CellError(VALUE, f"{name} needs its parameters: write {usage(name)}")
+        raise unknown_risk(name)
+    return _built(build_risk, notation.parse(text))
+
+
+@lru_cache(_REMEMBERED_TEXTS)
+def _distortion_from_text(text: str) -> Understood[Distortion]:
+    if "(" not in text:
+        name = notation.canonical_name(text)
+        cure = (
+            f"write {usage(name)}"
+            if name in DISTORTIONS
+            else 'give r, such as 0.8, or text such as "wang(0.3)"'
+        )
+        raise CellError(VALUE, f"{quoted(tidy(text))} is neither a number nor a distortion: {cure}")
+    return _built(build_distortion, notation.parse(text))
+
+
+def _built(build: Callable[[float | notation.Call], T], node: float | notation.Call) -> Understood[T]:
+    return Understood(_translating(build, node), str(notation.Item(None, node)))
+
+
+def _translating(build: Callable[..., T], source: object) -> T:
+    try:
+        return build(source)
+    except NoAnswer as error:
+        raise CellError(NUM, str(error)) from None
+    except ArithmeticError:
+        raise CellError(NUM, "its parameters are too extreme to work with: use less extreme ones") from None

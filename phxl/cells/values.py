@@ -1,0 +1,93 @@
+"""What a cell can hold, and how a range arrives."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from phxl.cell_error import COM_ERROR_BASE, ERROR_NUMBERS, VALUE, CellError
+
+Cell = Any
+Rows = Sequence[Sequence[Cell]]
+
+_COM_ERRORS = {COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
+# Excel keeps adding errors, all numbered from 2000.
+COM_ERROR_RANGE = (COM_ERROR_BASE + 2000, COM_ERROR_BASE + 2099)
+COM_OMITTED = -2147352572
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+class PassedError(CellError):
+    """An error that an argument already held. It outranks any fault found in another argument."""
+
+
+def tidy(text: str) -> str:
+    """Without invisible characters, and with every run of space, of any kind, as one plain space."""
+    return " ".join((text if text.isascii() else text.translate(INVISIBLE)).split())
+
+
+def is_blank(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return not tidy(cell)
+    return cell is None or (type(cell) is int and cell == COM_OMITTED)
+
+
+def error_code(cell: Cell) -> str | None:
+    """The Excel error that a cell holds, in whichever form the host hands it over."""
+    if isinstance(cell, CellError):
+        return cell.code
+    if isinstance(cell, str):
+        code = cell.strip().upper()
+        return code if code in ERROR_NUMBERS else None
+    is_number = isinstance(cell, int | float | np.number)
+    if is_number and COM_ERROR_RANGE[0] <= cell <= COM_ERROR_RANGE[1] and cell == int(cell):
+        return _COM_ERRORS.get(int(cell), VALUE)
+    return None
+
+
+def pass_on_error(cell: Cell, place: str = "the cell") -> None:
+    if code := error_code(cell):
+        cause = f" ({cell.message})" if isinstance(cell, CellError) and cell.message else ""
+        raise PassedError(code, f"{place} holds {code}{cause}: mend that cell first")
+
+
+def is_range(value: Cell) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)
+
+
+def as_rows(value: Cell) -> Rows:
+    """Any argument as rows of one length. A flat list is a row."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not is_range(value):
+        return [[value]]
+    if not value:
+        return [[None]]
+    if not is_range(value[0]):
+        return [value]
+    if not set(map(type, value)) <= {list, tuple, np.ndarray} or len(set(map(len, value))) > 1:
+        raise CellError(VALUE, "the rows of the range differ in length: give a rectangular range")
+    return value if len(value[0]) else [[None]]
+
+
+def single_cell(value: Cell) -> Cell:
+    rows = as_rows(value)
+    if len(rows) > 1 or len(rows[0]) > 1:
+        raise CellError(VALUE, f"it is a range of {len(rows)} x {len(rows[0])} cells: give one cell")
+    return rows[0][0]
+
+
+def quoted(cell: Cell) -> str:
+    """A cell's content, short enough for a message."""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).upper()
+    text = "".join(letter if letter.isprintable() else " " for letter in str(cell)[:61])
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """The cure for a misspelt name."""
+    names = list(known)
+    close = get_close_matches(word[:60], names, n=1, cutoff=0.55)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"

@@ -1,0 +1,241 @@
+"""The risk measures of Wang 1998, for a whole risk or for layers of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phxl.engine import moments
+from phxl.engine.distortions.base import EXPECTED, PH, Curve
+from phxl.engine.distortions.families import TailValue
+from phxl.engine.errors import FRACTION, NOT_NEGATIVE, ONE_OR_MORE, Domain, NoAnswer, refuse, shown
+from phxl.engine.estimate import Estimate, exact, joined
+from phxl.engine.numerics import EPS, Floats, log_complement
+from phxl.engine.pricing import WHOLE, checked_layers, diverges, quietly, raw_price, vectors
+from phxl.engine.quantiles import value_at_risk
+from phxl.engine.risks.base import Reach, Risk
+
+
+@dataclass(frozen=True)
+class _Deviation(Curve):
+    """S^a F^b, over 1 + sqrt(S) or 1 + sqrt(F) for a tail deviation: sqrt(S) - S with no subtraction."""
+
+    a: float
+    b: float
+
+    def log_inside(self, log_u: Floats) -> Floats:
+        log_f = log_complement(log_u)
+        product = self.a * log_u + self.b * log_f
+        if self.a == self.b:
+            return product
+        return product - np.log1p(np.exp((log_u if self.a < self.b else log_f) / 2))
+
+    def log_bound(self, log_u: Floats) -> Floats:
+        return self.a * log_u
+
+    @property
+    def power(self) -> float:
+        return self.a
+
+
+class _Layers(NamedTuple):
+    risk: Risk
+    attachment: Floats
+    limit: Floats
+    parameter: Floats
+
+    @property
+    def start(self) -> Floats:
+        return np.where(self.attachment == WHOLE, self.risk.lower, self.attachment)
+
+    def need_moment(self, order: float | Floats) -> None:
+        orders = np.broadcast_to(order, self.limit.size)
+        refuse(
+            diverges(self.risk, self.limit, PH(1 / order)),
+            lambda i: (
+                f"the measure is infinite because alpha = {shown(self.risk.tail_index)}, the power at which"
+                f" the tail decays, is not above {shown(orders[i])}: set a limit"
+            ),
+        )
+
+    def mean(self) -> Estimate:
+        self.need_moment(1.0)
+        return raw_price(self.risk, self.attachment, self.limit, EXPECTED)
+
+    def deviation(self, a: float, b: float) -> Estimate:
+        self.need_moment(1 / a)
+        return self.risk.area(self.start, self.limit, _Deviation(a, b))
+
+    def per_unit_of_mean(self, amount: Estimate) -> Estimate:
+        mean = self.mean()
+        refuse(
+            ~(mean.scaled > 1e-290),
+            "the measure is a ratio to the expected loss, which is not above 0: choose another layer",
+        )
+        ratio = amount.over(mean)
+        if self.risk.lower < 0:
+            # The mean's error is relative to its gains and losses, not to what is left of them.
+            sizes = self.risk.area(np.maximum(self.start, 0), self.limit, EXPECTED).value
+            ratio.error = ratio.error + np.where(self.attachment == WHOLE, 64 * EPS * sizes / mean.value, 0)
+        return ratio
+
+    def excess_over(self, level: Floats) -> Estimate:
+        """E[max(loss - level, 0)]."""
+        start = np.where(self.attachment == WHOLE, 0, self.attachment) + level
+        return self.risk.area(start, np.maximum(self.limit - level, 0), EXPECTED)
+
+    def each(self, one: Callable[..., Estimate], third: Floats) -> Estimate:
+        rows = zip(self.attachment.tolist(), self.limit.tolist(), third.tolist(), strict=True)
+        return joined([one(self.risk, *row) for row in rows])
+
+    def need_no_gains(self) -> None:
+        refuse(
+            self.attachment == WHOLE, "this measure is for losses that cannot be negative: give an attachment"
+        )
+
+
+def _sd(layers: _Layers) -> Estimate:
+    layers.need_moment(2.0)
+    return layers.each(moments.standard_deviation, layers.mean().value)
+
+
+def _two_sided(layers: _Layers) -> Estimate:
+    return layers.deviation(0.5, 1).plus(layers.deviation(1, 0.5)).times(0.5)
+
+
+def _rate_on_line(layers: _Layers) -> Estimate:
+    refuse(~((layers.limit > 0) & (layers.limit < np.inf)), "a rate on line needs a limit above 0: give one")
+    return layers.mean().times(1 / layers.limit)
+
+
+def _epd(layers: _Layers) -> Estimate:
+    return layers.excess_over(layers.parameter * layers.mean().value)
+
+
+def _dutch(layers: _Layers) -> Estimate:
+    mean = layers.mean()
+    return mean.plus(layers.excess_over(mean.value).times(layers.parameter))
+
+
+def _pth_mean(layers: _Layers) -> Estimate:
+    layers.need_no_gains()
+    layers.need_moment(layers.parameter)
+    return layers.each(moments.pth_mean, layers.parameter)
+
+
+def _value_at_risk(layers: _Layers) -> Estimate:
+    loss = value_at_risk(layers.risk, layers.parameter)
+    in_layer = np.clip(loss.value - layers.attachment, 0, layers.limit)
+    return Estimate(np.where(layers.attachment == WHOLE, loss.value, in_layer), loss.error, loss.method)
+
+
+def _tvar(layers: _Layers) -> Estimate:
+    layers.need_moment(1.0)
+    total = exact(np.zeros(layers.limit.size))
+    for level in np.unique(layers.parameter).tolist():
+        same = layers.parameter == level
+        part = raw_price(layers.risk, layers.attachment[same], layers.limit[same], TailValue(level))
+        total = total.plus(part.placed(same))
+    return total
+
+
+def _pessimist(layers: _Layers) -> Estimate:
+    layers.need_no_gains()
+    return layers.per_unit_of_mean(layers.each(_pessimist_load, layers.mean().value))
+
+
+def _pessimist_load(risk: Risk, attachment: float, limit: float, mean: float) -> Estimate:
+    """The sum of E[max(loss - m, 0)] over m = the mean, the mean given that it is exceeded, and so on."""
+    ready = risk.prepared(Reach(attachment, attachment + limit, 2 * EXPECTED.depth))
+    level, total, error, previous, ratio = mean, 0.0, 0.0, np.nan, np.nan
+    for step in range(1, 2000):
+        # A level that equals an outcome but for rounding does not count as exceeded by it.
+        point = np.array([attachment + level + 1e-14 * (abs(attachment) + level)])
+        if level >= limit * (1 - 1e-14) or point[0] >= ready.upper:
+            break
+        excess = ready.area(np.array([attachment + level]), np.array([limit - level]), EXPECTED)
+        term = excess.value.item()
+        total, error = total + term, error + step * term * float(np.max(excess.error))
+        if term <= 1e-17 * total:
+            break
+        settled = limit == np.inf and level > 1e60 * mean and abs(term / previous - ratio) < 1e-11
+        ratio, previous = term / previous, term
+        if settled:
+            # A power tail gives a geometric series, whose levels would overflow before it died away.
+            rest = term * ratio / (1 - ratio)
+            total, error = total + rest, error + rest * 2 * float(np.max(excess.error)) / (1 - ratio)
+            break
+        level += (excess.scaled * np.exp(excess.log_scale - ready.log_survival(point))).item()
+    else:
+        error = np.inf
+    return Estimate(np.array([total]), error / total if total else 0.0, "a sum of stop-loss premiums")
+
+
+class Measure(NamedTuple):
+    calculate: Callable[[_Layers], Estimate]
+    meaning: str
+    parameter: str = ""
+    domain: Domain = NOT_NEGATIVE
+
+
+def _index(deviation: Callable[[_Layers], Estimate]) -> Callable[[_Layers], Estimate]:
+    return lambda layers: layers.per_unit_of_mean(deviation(layers))
+
+
+def _area(a: float, b: float) -> Callable[[_Layers], Estimate]:
+    return lambda layers: layers.deviation(a, b)
+
+
+MEASURES = {
+    "mean": Measure(_Layers.mean, "the expected loss E"),
+    "sd": Measure(_sd, "the standard deviation"),
+    "cv": Measure(_index(_sd), "the standard deviation over E"),
+    "right_tail_deviation": Measure(_area(0.5, 1), "the integral of sqrt(S) - S"),
+    "right_tail_index": Measure(_index(_area(0.5, 1)), "the right-tail deviation over E"),
+    "left_tail_deviation": Measure(_area(1, 0.5), "the integral of sqrt(F) - F, where F = 1 - S"),
+    "two_sided_deviation": Measure(_two_sided, "the average of the right and left deviations"),
+    "two_sided_index": Measure(_index(_two_sided), "the two-sided deviation over E"),
+    "gini": Measure(_index(_area(1, 1)), "the Gini mean over E"),
+    "gini_mean": Measure(_area(1, 1), "the integral of S (1 - S)"),
+    "maximal_sd": Measure(_area(0.5, 0.5), "the integral of sqrt(S (1 - S))"),
+    "rate_on_line": Measure(_rate_on_line, "E over the limit"),
+    "pessimist_premium": Measure(
+        _pessimist,
+        "Berberian's (T - E) / E: T adds up the expected excess over 0, over E,"
+        " over the mean of the losses above E, and so on",
+    ),
+    "epd": Measure(_epd, "the expected excess of the loss over beta x E", "beta"),
+    "pth_mean": Measure(_pth_mean, "the p-th root of the mean of the loss to the power p", "p", ONE_OR_MORE),
+    "dutch": Measure(_dutch, "E + theta x the expected excess of the loss over E", "theta", FRACTION),
+    "value_at_risk": Measure(
+        _value_at_risk,
+        "the least amount t with P(loss <= t) >= level",
+        "level",
+        Domain("above 0 and below 1", lambda level: 0 < level < 1),
+    ),
+    "tvar": Measure(
+        _tvar, "the average of the value at risk over the levels above level", "level", TailValue.domain
+    ),
+}
+
+
+@quietly
+def measure(
+    risk: Risk,
+    name: str,
+    attachment: ArrayLike = WHOLE,
+    limit: ArrayLike = np.inf,
+    parameter: ArrayLike = np.nan,
+) -> Estimate:
+    chosen = MEASURES[name]
+    start, width, values = vectors(attachment, limit, parameter)
+    for value in np.unique(values).tolist() if chosen.parameter else ():
+        try:
+            chosen.domain.check(**{chosen.parameter: value})
+        except NoAnswer as fault:
+            raise NoAnswer(str(fault), values == value) from None
+    result = chosen.calculate(_Layers(risk, checked_layers(risk, start, width), width, values))
+    result.method = f"{name} is {chosen.meaning}; {result.method}"
+    return result.checked(risk.accuracy)

@@ -1,0 +1,131 @@
+"""Moments of a layer, each as the mean of a non-negative variable so that nothing cancels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phxl.engine.distortions.base import EXPECTED
+from phxl.engine.estimate import Estimate, exact
+from phxl.engine.numerics import EPS, Floats, Real, log_complement
+from phxl.engine.risks.base import Reach, Risk
+from phxl.engine.risks.combined import Layer
+from phxl.engine.risks.discrete import Discrete
+
+
+@dataclass(frozen=True)
+class _Shortfall(Risk):
+    """min(max(level - X, 0), width)."""
+
+    risk: Risk
+    level: float
+    width: float
+
+    def log_survival(self, t: Floats) -> Floats:
+        log_f = log_complement(self.risk.log_survival(self.level - np.clip(t, 0, self.upper)))
+        return np.where(t >= self.upper, -np.inf, log_f)
+
+    @property
+    def upper(self) -> float:
+        return max(min(self.width, self.level - self.risk.lower), 0.0)
+
+    @property
+    def knots(self) -> Floats:
+        return self.level - np.append(self.risk.knots, self.risk.upper)
+
+    @property
+    def landmarks(self) -> tuple[float, ...]:
+        return (self.upper, *(self.level - mark for mark in self.risk.landmarks))
+
+
+@dataclass(frozen=True)
+class _Power(Risk):
+    """(X / unit)^p, for X >= 0."""
+
+    risk: Risk
+    unit: float
+    p: float
+
+    def _raised(self, amount: Real) -> Floats:
+        return np.power(np.maximum(amount, 0) / self.unit, self.p)
+
+    def log_survival(self, t: Floats) -> Floats:
+        return self.log_survival_from(np.maximum(t, 0), np.zeros(1))
+
+    def log_survival_from(self, base: Real, x: Floats) -> Floats:
+        return self.risk.log_survival_from(self.unit * base ** (1 / self.p), x / self.p)
+
+    @property
+    def upper(self) -> float:
+        return float(self._raised(self.risk.upper))
+
+    @property
+    def knots(self) -> Floats:
+        knots = self._raised(np.append(self.risk.knots, self.risk.lower))
+        return knots[knots > 1e-40]
+
+    @property
+    def landmarks(self) -> tuple[float, ...]:
+        marks = self._raised(np.array(self.risk.landmarks))
+        return (1.0, *marks[marks > 1e-40].tolist())
+
+
+def _norm(risk: Risk, p: float) -> Estimate:
+    """E[X^p]^(1/p), for X >= 0. The unit keeps X^p within the range of a float."""
+    if risk.upper == 0:
+        return exact(np.zeros(1))
+    size = min(max(risk.landmarks), risk.upper)
+    amounts = np.minimum(size * np.exp(np.linspace(-40, 200, 481)), risk.upper * (1 - 1e-9))
+    log_s = risk.log_survival(amounts)
+    peak = int(np.argmax(np.log(amounts) + log_s / p))
+    unit = float(amounts[peak] * np.exp(max(log_s[peak], -500.0) / p))
+    raised = _Power(risk, unit, p)
+    mean = raised.area(np.zeros(1), np.array([raised.upper]), EXPECTED)
+    error = mean.error / p + risk.survival_error + 4 * EPS
+    return Estimate(unit * mean.scaled ** (1 / p), error, mean.method, mean.log_scale / p)
+
+
+def _table_norm(risk: Discrete, sizes: Floats, p: float) -> Estimate:
+    log_before = np.concatenate([[0.0], risk.log_exceedance[:-1]])
+    log_terms = log_before + log_complement(risk.log_exceedance - log_before) + p * np.log(sizes)
+    log_terms = log_terms[log_terms > -np.inf]
+    if not log_terms.size:
+        return exact(np.zeros(1), "exact sum over the outcomes")
+    top = log_terms.max()
+    value = np.exp(log_terms - top).sum(keepdims=True) ** (1 / p)
+    error = 1e-13 + EPS * risk.outcomes.size + risk.survival_error * 1e2
+    return Estimate(value, min(error, 1e-10), "exact sum over the outcomes", float(top / p))
+
+
+def _ready(risk: Risk, attachment: float, limit: float, p: float) -> Risk:
+    start = max(attachment, risk.lower)
+    return risk.prepared(Reach(start, attachment + limit, EXPECTED.depth * max(p, 2)))
+
+
+def pth_mean(risk: Risk, attachment: float, limit: float, p: float) -> Estimate:
+    ready = _ready(risk, attachment, limit, p)
+    if isinstance(ready, Discrete):
+        return _table_norm(ready, np.clip(ready.outcomes - attachment, 0, limit), p)
+    return _norm(Layer(ready, attachment, limit), p)
+
+
+def standard_deviation(risk: Risk, attachment: float, limit: float, mean: float) -> Estimate:
+    """Of a layer with this mean. For the whole of a risk with gains, the attachment is minus infinity."""
+    if attachment == -np.inf:
+        attachment, mean = risk.lower, mean - risk.lower
+    if min(attachment + limit, risk.upper) <= max(attachment, risk.lower):
+        return exact(np.zeros(1), "the loss to the layer is certain")
+    ready = _ready(risk, attachment, limit, 2)
+    if isinstance(ready, Discrete):
+        return _table_norm(ready, np.abs(np.clip(ready.outcomes - attachment, 0, limit) - mean), 2)
+    centre = attachment + mean
+    over = _norm(Layer(ready, centre, max(limit - mean, 0.0)), 2)
+    under = _norm(_Shortfall(ready, centre, mean), 2)
+    variance = _raised(over, 2).plus(_raised(under, 2))
+    deviation = _raised(variance, 0.5)
+    # An error d in the mean adds d^2 to the variance.
+    deviation.error = deviation.error + (1e-14 * mean / deviation.value) ** 2
+    return deviation
+
+
+def _raised(estimate: Estimate, p: float) -> Estimate:
+    return Estimate(estimate.scaled**p, estimate.error * p, estimate.method, estimate.log_scale * p)

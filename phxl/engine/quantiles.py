@@ -1,0 +1,39 @@
+"""Amounts at which the survival function falls to a level."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phxl.engine.distortions.base import PH
+from phxl.engine.errors import refuse, shown
+from phxl.engine.estimate import Estimate
+from phxl.engine.numerics import EPS, Floats
+from phxl.engine.pricing import quietly, vectors
+from phxl.engine.risks.base import Risk
+
+
+def value_at_risk(risk: Risk, level: Floats) -> Estimate:
+    """The least t with F(t) >= level. The slack lets 0.9 meet an outcome whose S is 0.1 but for rounding."""
+    log_u = np.log1p(-level) * (1 - 1e-14) + EPS * level / (1 - level)
+    return _located(risk, np.minimum(log_u, np.log1p(-level) / 2))
+
+
+def _located(risk: Risk, log_u: Floats) -> Estimate:
+    return Estimate(risk.quantile(log_u), 1e-12 + risk.survival_error, "bisection on the survival function")
+
+
+@quietly
+def retention(risk: Risk, r_insurer: ArrayLike, r_reinsurer: ArrayLike, cost: ArrayLike) -> Estimate:
+    """The loss above which cost x S^r_reinsurer is below S^r_insurer."""
+    own, theirs, factor = vectors(r_insurer, r_reinsurer, cost)
+    for r in (own, theirs):
+        PH(r)
+    refuse(~((factor > 0) & (factor < np.inf)), lambda i: f"cost is {shown(factor[i])}, but must be above 0")
+    always = (factor < 1) & (theirs >= own)
+    refuse(
+        (theirs <= own) & ~always,
+        "the reinsurer is never the cheaper for the top of the risk: r_reinsurer must be above r_insurer",
+    )
+    # Just under the level at which the two prices tie, since the reinsurer must be strictly cheaper.
+    crossing = _located(risk, np.where(factor > 1, -np.log(factor) / (theirs - own) * (1 + 16 * EPS), -1.0))
+    level = np.where(always, 0.0, np.maximum(np.where(factor == 1, risk.lower, crossing.value), 0.0))
+    return Estimate(level, crossing.error, crossing.method).checked(risk.accuracy)

@@ -1,0 +1,21 @@
+"""The worksheet functions. Each takes cell values and returns what the cell shows."""
+
+from phxl.functions.measures import PH_DISTANCE, PH_MEASURE, RIGHT_TAIL_INDEX
+from phxl.functions.pricing import (
+    PH_CALIBRATE,
+    PH_FREQ_SEV,
+    PH_ILF,
+    PH_IMPLIED_R,
+    PH_LAYER,
+    PH_MEAN,
+    PH_RETENTION,
+    PH_SURVIVAL,
+)
+from phxl.functions.registry import FUNCTIONS, Working, WorksheetFunction
+from phxl.functions.text import PH_EXPLAIN, PH_RISK, PH_VERSION
+
+__all__ = [
+    "FUNCTIONS", "PH_CALIBRATE", "PH_DISTANCE", "PH_EXPLAIN", "PH_FREQ_SEV", "PH_ILF", "PH_IMPLIED_R",
+    "PH_LAYER", "PH_MEAN", "PH_MEASURE", "PH_RETENTION", "PH_RISK", "PH_SURVIVAL", "PH_VERSION",
+    "RIGHT_TAIL_INDEX", "Working", "WorksheetFunction",
+]  # fmt: skip
