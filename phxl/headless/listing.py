@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from phxl.cell_error import CellError
+from phxl.cells.numbers import AmbiguousNumber
 from phxl.files import UsageError
 from phxl.headless.address import column_letters, column_number
 from phxl.headless.book import Rows, Value
 from phxl.headless.resolve import suggestion
-from phxl.headless.typed_text import AmbiguousNumberError, day_comes_first, decimal_marks, is_number, typed
+from phxl.headless.typed_text import day_comes_first, decimal_marks, is_number, typed
 
 _HEADER_WITHIN = 100
 _TOTAL_WORD = (
@@ -163,9 +164,10 @@ class Listing:
         for index, value in enumerate(values):
             try:
                 values[index] = typed(value, decimal, day_first) if isinstance(value, str) else value
-            except AmbiguousNumberError as error:
+            except AmbiguousNumber:
                 raise UsageError(
-                    f"{self._place(start + index, position)}: {error}, and the rest of the file does not settle it. "
+                    f"{self._place(start + index, position)}: {value} is ambiguous, since its separator may mark "
+                    "thousands or decimals, and the rest of the file does not settle it. "
                     "Give --decimal point or --decimal comma."
                 ) from None
         return values

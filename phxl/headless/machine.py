@@ -109,11 +109,12 @@ class Machine:
 
         self._workbook.register_function(name, guarded)
 
-    def put_values(self, sheet: str, column: int, values: Mapping[int, Value]) -> None:
-        for row, run in _runs(values):
-            self._workbook.set_values_batch(
-                self._aliases[sheet], row, column, [[item] for item in to_engine(run)]
-            )
+    def put_book_values(self) -> None:
+        for sheet in self._book.sheets.values():
+            for column, values in sheet.values.items():
+                for row, run in _runs(values):
+                    rows = [[item] for item in to_engine(run)]
+                    self._workbook.set_values_batch(self._aliases[sheet.name], row, column, rows)
 
     def put_formulas(self, formulas: Mapping[Cell, str]) -> dict[Cell, CellError]:
         """Returns the formulas that formualizer refused."""

@@ -44,9 +44,7 @@ class Recalculation:
         machine.register("PHXL.CALL", self._call)
         machine.register("PHXL.KEEP", self._keep)
         machine.register("PHXL.ITEM", self._item)
-        for sheet in book.sheets.values():
-            for column, values in sheet.values.items():
-                machine.put_values(sheet.name, column, values)
+        machine.put_book_values()
         refused = machine.put_formulas(texts)
         machine.calculate()
         self._obstacles = machine.obstacles | {

@@ -1,11 +1,12 @@
 """Puts the text of `--set REF=VALUE` into a workbook, as a user would type or paste it."""
 
 from phxl.cell_error import CellError
+from phxl.cells.numbers import AmbiguousNumber
 from phxl.files import UsageError
 from phxl.headless.book import Result, Rows, as_rows, errors_in
 from phxl.headless.calculator import Calculator, evaluate
 from phxl.headless.sources import read_source, split_source
-from phxl.headless.typed_text import AmbiguousNumberError, typed
+from phxl.headless.typed_text import typed
 
 _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
@@ -60,7 +61,5 @@ def _typed_value(text: str, decimal: str | None) -> Result:
     try:
         # Nobody types a thousands point into a command, but 1,500 is as likely to be one and a half.
         return typed(text, decimal or (None if "," in text else ".")) if text else None
-    except AmbiguousNumberError as error:
-        raise UsageError(
-            f"{error}: write it without the comma, or give --decimal point or --decimal comma."
-        ) from None
+    except AmbiguousNumber as error:
+        raise UsageError(f"{error.message}, or give --decimal point or --decimal comma.") from None
