@@ -11,7 +11,7 @@ from phxl.cells.values import Cell, error_code, quoted, tidy
 from phxl.engine.errors import shown
 from phxl.engine.numerics import Floats, Indices
 
-_TOTAL = re.compile(r"\b(?:(?:sub-?|grand)?totals?|sum|summe|gesamt\w*|totaal|totale|somme)\b|^[σ∑]$")
+TOTAL = re.compile(r"\b(?:(?:sub-?|grand)?totals?|sum|summe|gesamt\w*|totaal|totale|somme)\b|^[σ∑]$")
 _STATISTIC = re.compile(r"(?:average|avg|mean|median|count|max|maximum|min|minimum|st\.? ?dev|sd)\W*")
 _MISSING = re.compile(
     r"n/?a|n\.a\.?|nan|nil|none|null|tb[acd]|unknown|missing|unlimited|inf|true|false|[-–—?.]+"
@@ -80,7 +80,7 @@ def read_layout(block: Block) -> Layout:
         text = tidy(cell)
         if row < top:
             above[place] = text
-        elif _TOTAL.search(text.lower()) and not np.isnan(block.numbers[row]).all():
+        elif TOTAL.search(text.lower()) and not np.isnan(block.numbers[row]).all():
             totals[row] = place
         elif column >= left or _STATISTIC.fullmatch(text.lower()) or np.isnan(block.numbers[row]).all():
             raise block.refusal(place)

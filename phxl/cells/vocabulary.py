@@ -29,9 +29,9 @@ def _form(build: Callable[..., Any], *required: str, unnamed: int = 0, **optiona
 
 def _compound(frequency: Risk, severity: Risk) -> Risk:
     # Imported on use, to keep the FFT off the path to a first cell.
-    from phxl.engine.annual import Compound
+    from phxl.engine.annual import compound
 
-    return Compound(frequency, severity)
+    return compound(frequency, severity)
 
 
 RISKS: dict[str, list[Form]] = {

@@ -8,7 +8,7 @@ from phxl.engine.distortions.combined import Blend
 from phxl.engine.errors import refuse, shown
 from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import EPS, Floats, Mask
-from phxl.engine.risks.base import Reach, Risk
+from phxl.engine.risks.base import Risk
 
 WHOLE = -np.inf
 """As an attachment: the whole risk, gains included. With a limit it means 0."""
@@ -121,10 +121,9 @@ def survival(risk: Risk, amount: ArrayLike, g: Distortion = EXPECTED) -> Estimat
     refuse(np.isnan(t), "amount must be a number")
     possible = t < risk.upper
     t = np.where(possible, t, t[possible].max() if possible.any() else risk.lower)
-    ready = risk.prepared(Reach(float(t.max()), float(t.max()), g.depth))
-    log_s = ready.log_survival(t)
+    log_s, error = risk.log_survival_and_error(t, g.depth)
     log_g = np.where(log_s == -np.inf, np.log(g.floor), g.log_g(log_s))
-    error = ready.survival_error + EPS * (8 - 4 * log_g)
+    error = error + EPS * (8 - 4 * log_g)
     return Estimate(np.exp(log_g) * possible, error, "the survival function itself").checked(risk.accuracy)
 
 

@@ -1,5 +1,7 @@
 """The worksheet functions. Each takes cell values and returns what the cell shows."""
 
+from phxl.functions.allocation import PH_ALLOCATE
+from phxl.functions.fitting import PH_FIT, PH_FIT_TABLE
 from phxl.functions.measures import PH_DISTANCE, PH_MEASURE, RIGHT_TAIL_INDEX
 from phxl.functions.pricing import (
     PH_CALIBRATE,
@@ -15,7 +17,24 @@ from phxl.functions.registry import FUNCTIONS, Working, WorksheetFunction
 from phxl.functions.text import PH_EXPLAIN, PH_RISK, PH_VERSION
 
 __all__ = [
-    "FUNCTIONS", "PH_CALIBRATE", "PH_DISTANCE", "PH_EXPLAIN", "PH_FREQ_SEV", "PH_ILF", "PH_IMPLIED_R",
-    "PH_LAYER", "PH_MEAN", "PH_MEASURE", "PH_RETENTION", "PH_RISK", "PH_SURVIVAL", "PH_VERSION",
-    "RIGHT_TAIL_INDEX", "Working", "WorksheetFunction",
+    "FUNCTIONS",
+    "PH_ALLOCATE",
+    "PH_CALIBRATE",
+    "PH_DISTANCE",
+    "PH_EXPLAIN",
+    "PH_FIT",
+    "PH_FIT_TABLE",
+    "PH_FREQ_SEV",
+    "PH_ILF",
+    "PH_IMPLIED_R",
+    "PH_LAYER",
+    "PH_MEAN",
+    "PH_MEASURE",
+    "PH_RETENTION",
+    "PH_RISK",
+    "PH_SURVIVAL",
+    "PH_VERSION",
+    "RIGHT_TAIL_INDEX",
+    "Working",
+    "WorksheetFunction",
 ]  # fmt: skip

@@ -75,6 +75,11 @@ class Risk(ABC):
         """This risk with its tables built, if it needs any. They may stop short of `upper`."""
         return self
 
+    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
+        """log S(t) and the relative error of S, for a curve of this `depth`."""
+        ready = self.prepared(Reach(float(t.max()), float(t.max()), depth))
+        return ready.log_survival(t), ready.survival_error
+
     def quantile(self, log_u: Floats) -> Floats:
         """The least t with log S(t) <= log_u."""
         if not log_u.size:

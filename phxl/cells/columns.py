@@ -1,0 +1,61 @@
+"""Ranges that are plain lists of numbers, and that line up with one another."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from phxl.cell_error import VALUE, CellError
+from phxl.cells.block import read_block
+from phxl.cells.layout import Layout, extent, is_label, read_layout
+from phxl.cells.numbers import read_limit, read_number
+from phxl.cells.understood import Understood
+from phxl.cells.values import Cell, error_code, quoted
+from phxl.engine.numerics import Floats
+
+
+def read_column(value: Cell, read: Callable[[Cell], float] = read_number) -> Understood[Floats]:
+    """A row or a column with every cell in its place. A blank, or a heading above the numbers, is NaN."""
+    block = read_block(value)
+    if min(block.numbers.shape) > 1:
+        raise CellError(VALUE, "it has several rows and several columns: give one row or one column")
+    numbers = block.numbers.ravel()
+    filled = np.flatnonzero(~np.isnan(numbers))
+    first = filled[0] if filled.size else numbers.size
+    notes = []
+    for place, cell in block.others.items():
+        index = sum(place)
+        try:
+            numbers[index] = read(cell)
+            first = min(first, index)
+        except CellError:
+            if error_code(cell) or index > first or numbers.size == 1 or not is_label(cell) or len(notes) > 3:
+                raise block.refusal(place) from None
+            notes.append(f"Taken as a heading: {quoted(cell)}.")
+    return Understood(numbers, f"{np.count_nonzero(~np.isnan(numbers)):,} numbers", notes)
+
+
+def read_limits(value: Cell) -> Understood[Floats]:
+    return read_column(value, read_limit)
+
+
+def read_claims(value: Cell) -> Understood[Layout]:
+    block = read_block(value)
+    rows, columns = extent(block)
+    layout = read_layout(block.transpose() if rows.size == 1 < columns.size else block)
+    if layout.data.shape[1] > 1:
+        raise CellError(VALUE, "it has several columns of numbers: select the amounts of the claims alone")
+    return Understood(layout, f"{len(layout.data):,} claims", layout.notes)
+
+
+def beside(layout: Layout, column: Floats, name: str) -> Floats:
+    """One number for each row of data: by place when the ranges are the same length, and otherwise in order."""
+    length, count = len(layout.block.numbers), layout.rows.size
+    if column.size == length:
+        return column[layout.rows]
+    filled = np.flatnonzero(~np.isnan(column))
+    if filled.size == count and np.array_equal(np.diff(filled), np.diff(layout.rows)):
+        return column[filled]
+    raise CellError(
+        VALUE,
+        f"{name}: it has {column.size:,} cells for {length:,} rows: make the two ranges the same length",
+    )

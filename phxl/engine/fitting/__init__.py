@@ -1,0 +1,7 @@
+"""Maximum-likelihood fits of the severity families."""
+
+from phxl.engine.fitting.claims import Claims
+from phxl.engine.fitting.fit import Fit, fit
+from phxl.engine.fitting.likelihoods import FAMILIES
+
+__all__ = ["FAMILIES", "Claims", "Fit", "fit"]
