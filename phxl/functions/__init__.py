@@ -1,6 +1,7 @@
 """The worksheet functions. Each takes cell values and returns what the cell shows."""
 
 from phxl.functions.allocation import PH_ALLOCATE
+from phxl.functions.annual import PH_COMPENSATION, PH_XOL, PH_XOL_IMPLIED_R
 from phxl.functions.fitting import PH_FIT, PH_FIT_TABLE
 from phxl.functions.measures import PH_DISTANCE, PH_MEASURE, RIGHT_TAIL_INDEX
 from phxl.functions.pricing import (
@@ -20,6 +21,7 @@ __all__ = [
     "FUNCTIONS",
     "PH_ALLOCATE",
     "PH_CALIBRATE",
+    "PH_COMPENSATION",
     "PH_DISTANCE",
     "PH_EXPLAIN",
     "PH_FIT",
@@ -34,6 +36,8 @@ __all__ = [
     "PH_RISK",
     "PH_SURVIVAL",
     "PH_VERSION",
+    "PH_XOL",
+    "PH_XOL_IMPLIED_R",
     "RIGHT_TAIL_INDEX",
     "Working",
     "WorksheetFunction",

@@ -1,0 +1,163 @@
+"""The annual total as a risk."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from phxl.engine.annual import horizon, tabulation
+from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
+from phxl.engine.annual.claims import Claims
+from phxl.engine.annual.pgf import Frequency, frequency_of
+from phxl.engine.annual.sieve import Total
+from phxl.engine.annual.tables import exact_table
+from phxl.engine.annual.weighting import Weighting
+from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, PH, Curve, Distortion
+from phxl.engine.errors import NoAnswer
+from phxl.engine.estimate import Estimate, exact, joined
+from phxl.engine.numerics import EPS, Floats, Real
+from phxl.engine.risks.base import Reach, Risk
+from phxl.engine.risks.combined import layer, occasional
+from phxl.engine.risks.discrete import Discrete, certain
+
+_FEW_POINTS = 3
+
+
+def compound(frequency: Risk, severity: Risk) -> Risk:
+    count = frequency_of(frequency)
+    if count.mean == 0 or severity.lower == severity.upper == 0:
+        return certain(0.0)
+    if count.most == 1:
+        return occasional(severity, min(count.mean, 1.0))
+    return Compound(frequency, _without_gains(severity), count)
+
+
+@dataclass(frozen=True)
+class Compound(Risk):
+    """Build one with `compound`."""
+
+    frequency: Risk
+    severity: Risk
+    count: Frequency = field(compare=False, repr=False)
+    formula = "S(t) = P(X1 + ... + XN > t), for N independent claims"
+
+    @property
+    def lower(self) -> float:
+        return self.frequency.lower * self.severity.lower
+
+    @property
+    def upper(self) -> float:
+        return self.count.most * self.severity.upper
+
+    @property
+    def tail_index(self) -> float:
+        return self.severity.tail_index
+
+    @property
+    def landmarks(self) -> tuple[float, ...]:
+        marks = self.severity.landmarks
+        return (*marks, max(marks) * max(self.count.mean, 1))
+
+    @property
+    def accuracy(self) -> float:
+        return ACCURACY
+
+    def _total(self, reach: Reach) -> Total:
+        return Total(self.count, Claims(self.severity.prepared(reach)), Budget())
+
+    def prepared(self, reach: Reach) -> Risk:
+        with np.errstate(all="ignore"):
+            end = min(max(reach.end, self.lower), self.upper)
+            start = max(reach.start, self.lower) if reach.start < self.upper else self.lower
+            total = self._total(Reach(start, end, reach.depth))
+            table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
+            if table is not None:
+                return tabulation.CountedTable(table)
+            return tabulation.tabulate(total, self.lower, self.upper, Reach(start, end, reach.depth))
+
+    def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
+        if not isinstance(curve, Distortion):
+            return super().area(attachment, limit, curve)
+        each = []
+        for i, (start, width) in enumerate(zip(attachment.tolist(), limit.tolist(), strict=True)):
+            g = PH(float(curve.r[i])) if isinstance(curve, PH) and isinstance(curve.r, np.ndarray) else curve
+            try:
+                each.append(self._layer(start, width, g))
+            except NoAnswer as failure:
+                raise NoAnswer(str(failure), np.arange(limit.size) == i) from None
+        return each[0] if len(each) == 1 else joined(each)
+
+    def _layer(self, start: float, width: float, g: Distortion) -> Estimate:
+        sure = min(max(self.lower - start, 0.0), width)
+        start, width = start + sure, min(width - sure, self.upper - start - sure)
+        weighting = Weighting(g)
+        if not width > 0 or weighting.minimum_rate == 1:
+            return exact(np.array([sure + max(width, 0.0)]), "the least and greatest totals")
+        if g == EXPECTED and start == self.lower and width == self.upper - start:
+            mean = self.severity.area(np.zeros(1), np.array([np.inf]), EXPECTED).times(self.count.mean)
+            mean.method = f"expected count times expected claim; {mean.method}"
+            return mean.plus(exact(np.array([sure - start]))) if sure != start else mean
+        total = self._total(Reach(start, start + width, weighting.depth))
+        table = exact_table(total, start, start, start + width, weighting.depth_below)
+        if table is None:
+            found = horizon.area(total, weighting, start, width)
+            found.error = found.error + total.claims.risk.survival_error
+        else:
+            found = table.area(np.array([start]), np.array([width]), weighting)
+            found.method = "exact sum over the outcomes of the total"
+        if extra := sure + (weighting.minimum_rate * width if weighting.minimum_rate else 0.0):
+            found = found.plus(exact(np.array([extra])))
+        if not np.all(found.error <= ACCURACY):
+            raise GridTooLarge
+        return found
+
+    def log_survival(self, t: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.log_survival_and_error(t.ravel(), NEGLIGIBLE)[0].reshape(t.shape)
+
+    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
+        log_s, errors = np.where(t < self.lower, 0.0, -np.inf), np.zeros(t.size)
+        pending = (t >= self.lower) & (t < self.upper)
+        if not pending.any():
+            return log_s, errors
+        top = float(t[pending].max())
+        total = self._total(Reach(top, top, NEGLIGIBLE))
+        table: Risk | None = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
+        if table is not None:
+            table = tabulation.CountedTable(table)  # type: ignore[arg-type]
+        elif np.count_nonzero(pending) > _FEW_POINTS and not isinstance(total.claims.risk, Discrete):
+            table = tabulation.tabulate(total, self.lower, self.upper, Reach(top, top, NEGLIGIBLE))
+        if table is not None:
+            log_s[pending], errors[pending] = table.log_survival_and_error(t[pending], depth)
+            pending &= errors > ACCURACY / 2
+        for i in np.flatnonzero(pending):
+            log_s[i], errors[i] = self._at_point(total.claims, float(t[i]))
+        return log_s, errors
+
+    def _at_point(self, claims: Claims, amount: float) -> tuple[float, float]:
+        """S is the rate on line of a very thin layer."""
+        if amount == 0:
+            log_reaching = claims.risk.log_survival(np.zeros(1))
+            lifted = np.maximum(log_reaching, -300)
+            return (self.count.log_rise(0.0, -np.exp(lifted)) + log_reaching - lifted).item(), 64 * EPS
+        width = amount * 1e-13
+        thin = horizon.area(Total(self.count, claims, Budget()), Weighting(EXPECTED), amount, width)
+        log_s = (np.log(thin.scaled) + thin.log_scale).item() - math.log(width)
+        return min(log_s, 0.0), float(np.max(thin.error))
+
+
+def _without_gains(severity: Risk) -> Risk:
+    """A normal claim far above 0 has gains only in name."""
+    if severity.lower >= 0:
+        return severity
+    with np.errstate(all="ignore"):
+        chance = -math.expm1(severity.log_survival(np.array([-1e-300]))[0])
+    if chance > 1e-14:
+        raise NoAnswer(
+            f"severity is below 0 with a chance of {chance:.3g}, but a total takes only claims that cannot be:"
+            " write layer(..., attachment=0) to count gains as no loss",
+            True,
+        )
+    return layer(severity)

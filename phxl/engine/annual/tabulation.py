@@ -1,0 +1,273 @@
+"""The whole survival function of a total, for measures and for risks that are built on it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from phxl.engine.annual import horizon
+from phxl.engine.annual.budget import ACCURACY, GridTooLarge
+from phxl.engine.annual.lattice import Need
+from phxl.engine.annual.sieve import BLOCK, Sieve, Total, Verdict
+from phxl.engine.annual.weighting import Weighting
+from phxl.engine.distortions.base import NEGLIGIBLE, PH
+from phxl.engine.numerics import Floats, Mask, Real
+from phxl.engine.risks.base import Reach, Risk
+from phxl.engine.risks.discrete import Discrete
+
+_POINT_TARGET = 1e-7
+# Past this many cells, a block where S is not smooth need only have the right area.
+_MODEST_GRID = 2**15
+
+
+def _through_means(cells: int) -> Floats:
+    """Takes averages over equal cells of [-1, 1] to the coefficients of the polynomial that has them."""
+    edges, orders = np.linspace(-1, 1, cells + 1)[:, None], np.arange(1, cells + 1)
+    means = np.diff(edges**orders / orders, axis=0) * cells / 2
+    return np.pad(np.linalg.inv(means).T, ((0, 0), (0, BLOCK - cells)))
+
+
+_FITS = {cells: _through_means(cells) for cells in (2, 4, 8)}
+_POINTS = np.linspace(-1, 1, 9)
+_ORDERS = np.arange(BLOCK)[:, None]
+_IN_BLOCK, _IN_PARENT = _POINTS**_ORDERS, (np.concatenate([_POINTS - 1, _POINTS + 1]) / 2) ** _ORDERS
+
+
+class _Pieces(NamedTuple):
+    """On each, log S is a polynomial in the place within it, from -1 to 1, or only a constant."""
+
+    starts: Floats
+    widths: Floats
+    constants: Floats
+    errors: Floats
+    terms: Floats
+    """The rest of the polynomial, for the first pieces."""
+
+
+class _Fit(NamedTuple):
+    low: int
+    width: float
+    coefficients: Floats
+    misfit: Floats
+    smooth: Mask
+    steps: Floats
+
+
+class _Tabulator(Sieve):
+    """Keeps log S itself: a polynomial where that has settled, and the cells as steps elsewhere."""
+
+    def __init__(self, total: Total, r: float, start: float, end: float, depth: float) -> None:
+        super().__init__(total, Weighting(PH(r)), start, end - start)
+        self._depth = depth
+        self._fits: list[_Fit] = []
+        self.smooth: list[_Pieces] = []
+        self.stepped: list[_Pieces] = []
+
+    def need(self, step: float, low: int, wanted: Mask) -> Need:
+        return Need(self._depth, wanted=wanted)
+
+    def judge(self) -> Verdict:
+        verdict, finest = super().judge(), self.levels[-1]
+        coarse, middle, fine = (
+            level.by_block(level.log_s, self.low, self.high, size)
+            for level, size in zip(self.levels[1:], (2, 4, 8), strict=True)
+        )
+        once, before = (_paired(fine) - middle) / 3, (_paired(middle) - coarse) / 3
+        twice = (_paired(_paired(fine) + once) - _paired(middle) - before) / (finest.shrinkage - 1)
+        coefficients = (fine - fine[:, :1]) @ _FITS[8] + once @ _FITS[4] + twice @ _FITS[2]
+        coefficients[:, 0] += fine[:, 0]
+        misfit = np.full(self.open.size, np.inf)
+        if self._fits:
+            parent = self._fits[-1]
+            rows = parent.coefficients[self.low // 2 - parent.low : self.high // 2 - parent.low]
+            misfit = np.abs((rows @ _IN_PARENT).reshape(-1, _POINTS.size) - coefficients @ _IN_BLOCK).max(
+                axis=1
+            )
+        noise = finest.by_block(finest.relative_noise, self.low, self.high, BLOCK).max(axis=1)
+        # The left tail is seen through sqrt(1 - S), which magnifies errors as a low r does on the right.
+        emphasis = np.minimum(2 * np.sqrt(np.abs(fine[:, -1])), 1)
+        self._unsettled = misfit > _POINT_TARGET * emphasis + 100 * noise + 1e-14
+        as_steps = verdict.errors + np.abs(verdict.areas - self.sums(finest, finest.areas))
+        as_curve = np.where(misfit < 1e-3, verdict.areas * misfit / 2 + verdict.noise, np.inf)
+        smooth = (as_curve <= as_steps) | (~self._unsettled & (misfit < 1e-3))
+        self._fits = [
+            *self._fits[-1:],
+            _Fit(self.low, self.block_width, coefficients, misfit + noise, smooth, fine),
+        ]
+        errors = np.where(smooth, as_curve, as_steps)
+        return verdict._replace(areas=verdict.areas * np.maximum(emphasis, 1e-6), errors=errors)
+
+    def settled(self, verdict: Verdict) -> Mask:
+        good = super().settled(verdict)
+        claims = self.total.claims
+        cells = max(self.open.size * BLOCK, self.levels[-1].spread.log_s.size)
+        if cells > _MODEST_GRID or self.block_width < 1e-12 * min(claims.unit, self.start + self.width):
+            return good
+        return good & ~self._unsettled
+
+    def record(self, blocks: Mask) -> None:
+        self._keep(self._fits[-1], np.flatnonzero(blocks))
+
+    def revert(self, blocks: Mask, halves: Verdict, kept: slice) -> None:
+        self._keep(self._fits[-2], kept.start + np.flatnonzero(blocks[::2]))
+        super().revert(blocks, halves, kept)
+
+    def _keep(self, fit: _Fit, blocks: Floats) -> None:
+        smooth, rough = blocks[fit.smooth[blocks]], blocks[~fit.smooth[blocks]]
+        terms, steps = fit.coefficients[smooth], fit.steps[rough]
+        starts, widths = (fit.low + smooth) * fit.width, np.full(smooth.size, fit.width)
+        self.smooth.append(_Pieces(starts, widths, terms[:, 0], fit.misfit[smooth], terms[:, 1:]))
+        starts = ((fit.low + rough)[:, None] * BLOCK + np.arange(BLOCK)).ravel() * (fit.width / BLOCK)
+        widths, unknown = np.full(starts.size, fit.width / BLOCK), np.full(starts.size, np.inf)
+        self.stepped.append(_Pieces(starts, widths, steps.ravel(), unknown, terms[:0, 1:]))
+
+
+def _paired(rows: Floats) -> Floats:
+    return (rows[:, ::2] + rows[:, 1::2]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Risk):
+    """Pieces from `least` to `end`. Beyond, S is E[N] P(X > t) if the tail is kept, and otherwise 0."""
+
+    pieces: _Pieces
+    edges: Floats
+    order: Floats
+    least: float
+    end: float
+    tail: Total | None
+    error: float
+
+    def _place(self, t: Floats) -> Floats:
+        return self.order[np.maximum(self.edges.searchsorted(t * (1 + 4e-16), "right") - 1, 0)]
+
+    def log_survival(self, t: Floats) -> Floats:
+        pieces, within = self.pieces, np.clip(t, self.least, self.end)
+        piece = self._place(within)
+        log_s = pieces.constants[piece]
+        curved = piece < len(pieces.terms)
+        piece = piece[curved]
+        x = 2 * (within[curved] - pieces.starts[piece]) / pieces.widths[piece] - 1
+        rest = np.zeros(x.size)
+        for column in pieces.terms.T[::-1]:
+            rest = (rest + column[piece]) * x
+        log_s[curved] += rest
+        beyond = t >= self.end
+        if beyond.any():
+            log_s[beyond] = (
+                self._lifted(self.tail.claims.risk.log_survival(t[beyond])) if self.tail else -np.inf
+            )
+        return np.where(t < self.least, 0.0, np.minimum(log_s, 0))
+
+    def _lifted(self, log_claim: Floats) -> Floats:
+        return log_claim + math.log(self.tail.frequency.mean) if self.tail else log_claim
+
+    def log_survival_from(self, base: Real, x: Floats) -> Floats:
+        near = super().log_survival_from(base, x)
+        far = np.log(base) + x > 650
+        if self.tail is None or not far.any():
+            return near
+        return np.where(far, self._lifted(self.tail.claims.risk.log_survival_from(base, x)), near)
+
+    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
+        return self.log_survival(t), np.where(t < self.end, self.pieces.errors[self._place(t)], self.error)
+
+    @property
+    def lower(self) -> float:
+        return self.least
+
+    @property
+    def upper(self) -> float:
+        return self.tail.claims.upper if self.tail else self.end
+
+    @property
+    def tail_index(self) -> float:
+        return self.tail.claims.risk.tail_index if self.tail else np.inf
+
+    @cached_property
+    def knots(self) -> Floats:
+        knots = np.append(self.edges, self.end)
+        if self.tail:
+            knots = np.append(knots, (far := self.tail.claims.risk.knots)[far > self.end])
+        return knots[(knots > self.least) & (knots < self.upper)]
+
+    @property
+    def landmarks(self) -> tuple[float, ...]:
+        far = self.tail.claims.risk.landmarks if self.tail else ()
+        return (float(self.edges[self.edges.size // 2]), self.end, *(mark for mark in far if mark > self.end))
+
+    @property
+    def accuracy(self) -> float:
+        return ACCURACY
+
+    @property
+    def survival_error(self) -> float:
+        return self.error
+
+
+class CountedTable(Discrete):
+    """An exact table of a total. Its outcomes are sums, which rounding may leave just above an amount."""
+
+    def __init__(self, table: Discrete) -> None:
+        super().__init__(table.outcomes, table.log_exceedance, table.survival_error)
+
+    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
+        return self.log_survival(t * (1 + 1e-13)), self.survival_error
+
+    @property
+    def accuracy(self) -> float:
+        return ACCURACY
+
+
+def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
+    """Right throughout up to `reach.start`, and beyond it for as far as matters."""
+    r = min(NEGLIGIBLE / reach.depth, 1.0)
+    start = reach.start
+    # S is wanted at the end itself.
+    wanted = min(max(reach.end * (1 + 1e-9), 1e-9 * total.claims.unit), upper)
+    end, one_claim = _end(total, start, wanted, max(reach.depth / 2, reach.depth - 40))
+    stretches = [(lower, min(start, end), 0.5, np.inf), (start, end, r, 2 * reach.depth)]
+    if end - start < 1e-6 * start:
+        stretches = [(lower, end, 0.5, np.inf)]
+    runs = [_Tabulator(total, r, low, high, depth) for low, high, r, depth in stretches if high > low]
+    for run in runs:
+        run.run()
+    error = max(math.exp(min(run.log_error - run.log_area, 0)) for run in runs)
+    error += total.claims.risk.survival_error + 2e-8
+    if not error <= ACCURACY:
+        raise GridTooLarge
+    kept = [(run, part) for run in runs for part in run.smooth] + [
+        (run, part) for run in runs for part in run.stepped
+    ]
+    pieces = _Pieces(*map(np.concatenate, zip(*(part for _, part in kept), strict=True)))
+    edges = np.concatenate([np.maximum(part.starts, run.start) for run, part in kept])
+    stops = np.concatenate(
+        [np.minimum(part.starts + part.widths, run.start + run.width) for run, part in kept]
+    )
+    used = np.flatnonzero(stops > edges)
+    order = used[edges[used].argsort(kind="stable")]
+    return Tabulated(pieces, edges[order], order, lower, end, total if one_claim else None, error)
+
+
+def _end(total: Total, start: float, wanted: float, depth: float) -> tuple[float, bool]:
+    """Where the table stops, and whether S goes on from there as that of one claim."""
+    if total.claims.upper == np.inf:
+        amounts, log_one, log_extra = horizon.one_claim_errors(total)
+        apart = np.flatnonzero(log_extra > log_one + math.log(1e-9))
+        joins = amounts[apart[-1] + 1 :] if apart.size else amounts
+        log_start = log_one[min(int(amounts.searchsorted(start)), amounts.size - 1)]
+        heavy = total.claims.risk.tail_index < np.inf
+        if joins.size and (heavy or log_one[-joins.size] > min(log_start, 0) - 3 * depth):
+            return (float(joins[0]), True) if joins[0] < wanted else (wanted, False)
+    weighting = Weighting(PH(min(21 / depth, 1.0)))
+    reach = horizon.horizon(total, weighting, start, wanted)
+    end = reach.end
+    if reach.one_claim:
+        end = max(end, total.claims.rarer_than(horizon.log_one_claim(total, start) - 2 * depth))
+    if end == np.inf:
+        raise GridTooLarge
+    return min(max(end, start * (1 + 1e-9)), wanted), False
