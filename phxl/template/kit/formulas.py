@@ -1,0 +1,38 @@
+"""Formulas that many sheets need."""
+
+
+def agree(*pairs: tuple[str, str]) -> str:
+    """Compare each pair of figures. An error in either shows as that error."""
+    tests = [f"ABS({ours}-{plain})<=check_tolerance*ABS({plain})" for ours, plain in pairs]
+    return f'=IF({tests[0] if len(tests) == 1 else "AND(" + ",".join(tests) + ")"},"OK","CHECK")'
+
+
+def first_of(*cases: tuple[str, str], otherwise: str) -> str:
+    """Nested IFs, from (condition, result) pairs. Excel 2016 has no IFS."""
+    opened = "".join(f"IF({condition},{result.removeprefix('=')}," for condition, result in cases)
+    return f"={opened}{otherwise.removeprefix('=')}{')' * len(cases)}"
+
+
+def verdict(*cases: tuple[str, str], otherwise: str = "OK") -> str:
+    """The message of the first condition that holds. A message that starts with "=" is itself a formula."""
+
+    def quoted(message: str) -> str:
+        return message if message.startswith("=") else f'"{message}"'
+
+    return first_of(
+        *((condition, quoted(message)) for condition, message in cases), otherwise=quoted(otherwise)
+    )
+
+
+def unless_blank(cell: str, formula: str) -> str:
+    """Keep an unused record blank."""
+    return first_of((f'{cell}=""', '""'), otherwise=formula)
+
+
+def must_fix(cell: str) -> str:
+    return f'LEFT({cell},3)="Fix"'
+
+
+def not_numbers(cells: str) -> str:
+    """True if one of the cells holds text or an error, which SUM, MIN and MAX would pass over."""
+    return f"COUNTA({cells})>COUNT({cells})"
