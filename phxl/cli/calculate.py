@@ -12,7 +12,7 @@ from phxl.cell_error import CellError
 from phxl.files import UsageError
 
 if TYPE_CHECKING:
-    from phxl.headless.book import Result
+    from phxl.headless.book import Result, Rows
 
 commands = typer.Typer()
 
@@ -49,14 +49,16 @@ def evaluate_formula(
     from phxl.headless.display import as_text, for_json
     from phxl.headless.sources import read_source
 
-    named = {}
+    named: dict[str, Rows] = {}
     for item in ranges or []:
         name, source = _pair(item, "--range", "losses=claims.csv:Loss")
         if name.casefold() in map(str.casefold, named):
             raise UsageError(f"--range names {name} twice.")
         columns = read_source(source, _MARKS[decimal])
         # Of two columns, the header may say which is a rate, a return period or a cumulative probability.
-        named[name] = [columns.header, *columns.rows] if len(columns.header or ()) > 1 else columns.rows
+        named[name] = (
+            [columns.header, *columns.rows] if columns.header and columns.header[1:] else columns.rows
+        )
         _tell(columns.notes)
     result = evaluate(formula, named)
     print(json.dumps(for_json(result)) if as_json else as_text(result))

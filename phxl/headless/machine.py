@@ -121,7 +121,7 @@ class Machine:
         columns: dict[tuple[str, int], dict[int, str]] = {}
         for (sheet, row, column), text in formulas.items():
             columns.setdefault((sheet, column), {})[row] = "=" + text
-        refused = {}
+        refused: dict[Cell, CellError] = {}
         for (sheet, column), texts in columns.items():
             for start, run in _runs(texts):
                 if self._put_run(Cell(sheet, start, column), run):

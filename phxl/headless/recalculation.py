@@ -8,12 +8,9 @@ from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, CellSet, ar
 from phxl.headless.book import Book, Formula, Result, Rows, Value, as_rows, errors_in, item_at
 from phxl.headless.machine import CIRCULAR, NOT_IMPLEMENTED, Machine
 from phxl.headless.shapes import Shape, Shapes
-from phxl.headless.syntax import Token
 from phxl.headless.translate import Part, Translator, render
 
 Pricer = Callable[[str, tuple[Result, ...]], Result]
-
-_RANGE_OPERATOR = Token("operator", ":")
 
 
 class Recalculation:
@@ -81,7 +78,7 @@ class Recalculation:
         return result
 
     def _keep(self, number: float, result: Result) -> Value:
-        rows = [[0.0 if value is None else value for value in row] for row in as_rows(result)]
+        rows: Rows = [[0.0 if value is None else value for value in row] for row in as_rows(result)]
         cell, formula = self._cells[int(number)], self._formulas[int(number)]
         if formula.spills and not self._is_free(area_from(cell, len(rows), len(rows[0])), int(number)):
             rows = [[CellError("#SPILL!", "The cells that the result would fill are not empty.")]]
@@ -160,24 +157,15 @@ class Recalculation:
         return CellError(value.code, f"From {source}: {message}".removesuffix(": ") if source else message)
 
     def _same_error_before(self, number: int, code: str, seen: set[int]) -> Cell | None:
-        for area in self._areas_read(number):
-            for cell in self._error_cells.inside(area):
+        for reference in self._shapes[number].references:
+            for cell in self._error_cells.inside(reference.at(self._cells[number])):
                 error = self._raw_value(cell)
                 if isinstance(error, CellError) and error.code == code and self._filled_by[cell] not in seen:
                     return cell
         return None
 
-    def _areas_read(self, number: int) -> list[Area]:
-        return [reference.at(self._cells[number]) for reference in self._shapes[number].references]
-
     def _precedents(self, number: int, areas_seen: set[Area]) -> Iterator[Cell]:
-        shape, areas = self._shapes[number], self._areas_read(number)
-        # These reach cells that the formula does not name.
-        if "INDIRECT" in shape.functions:
-            areas = [Area(sheet.name, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in self._book.sheets.values()]
-        elif "OFFSET" in shape.functions or _RANGE_OPERATOR in shape.nodes:
-            areas = [Area(area.sheet, 1, 1, LAST_ROW, LAST_COLUMN) for area in areas]
-        for area in areas:
+        for area in self._shapes[number].areas_read(self._book, self._cells[number]):
             if area not in areas_seen:
                 areas_seen.add(area)
                 yield from self._formula_cells.inside(area)

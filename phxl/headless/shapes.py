@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from phxl.functions import FUNCTIONS
-from phxl.headless.address import LAST_COLUMN, Cell, column_letters, column_number
+from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, column_number
 from phxl.headless.book import Book, Formula
 from phxl.headless.resolve import resolve
-from phxl.headless.syntax import Call, Expression, Node, Reference, obstacle, walk
+from phxl.headless.syntax import Call, Expression, Node, Obstacle, Reference, Token, obstacle, walk
 
 _COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?\d{1,7}"
 # Texts, sheet names and table columns are matched only so as to be passed over.
@@ -61,6 +61,23 @@ class Shape:
                 for piece in self.pieces
             ]
         )
+
+    def areas_read(self, book: Book, cell: Cell) -> list[Area]:
+        """All that the formula might read. Some functions reach cells that it does not name."""
+        areas = [reference.at(cell) for reference in self.references]
+        if "INDIRECT" in self.functions:
+            return [Area(sheet.name, 1, 1, LAST_ROW, LAST_COLUMN) for sheet in book.sheets.values()]
+        if self._builds_ranges:
+            return [Area(area.sheet, 1, 1, LAST_ROW, LAST_COLUMN) for area in areas]
+        return areas
+
+    @cached_property
+    def _builds_ranges(self) -> bool:
+        return "OFFSET" in self.functions or Token("operator", ":") in self.nodes
+
+    @property
+    def is_unreadable(self) -> bool:
+        return len(self.expression) == 1 and isinstance(self.expression[0], Obstacle)
 
     @cached_property
     def nodes(self) -> list[Node]:

@@ -4,7 +4,6 @@ The `PHXL.` functions in the text are Python callbacks: see `machine`.
 """
 
 from collections.abc import Callable, Iterable
-from itertools import groupby
 
 from phxl.functions import FUNCTIONS
 from phxl.headless import builtins
@@ -89,8 +88,11 @@ class Translator:
     def translate(self, shape: Shape) -> list[Part]:
         parts = self.expression(shape.expression, arrays=shape.is_array)
         merged: list[Part] = []
-        for is_text, run in groupby(parts, lambda part: isinstance(part, str)):
-            merged += ["".join(map(str, run))] if is_text else run
+        for part in parts:
+            if merged and isinstance(part, str) and isinstance(merged[-1], str):
+                merged[-1] += part
+            else:
+                merged.append(part)
         return merged
 
     def phxl_call(self, call: Call) -> list[Part]:

@@ -1,0 +1,109 @@
+"""S and the likelihood from scipy.stats, which phxl itself does not use."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phxl.audit.second.approx import Approx, CannotConfirm
+from phxl.engine.numerics import Floats
+from phxl.engine.risks.base import Risk
+from phxl.engine.risks.combined import Above, Layer, Mixture
+from phxl.engine.risks.discrete import Discrete
+from phxl.engine.risks.exposure import Mbbefd
+from phxl.engine.risks.pareto import PiecewisePareto
+
+METHOD = "a separate formula for S"
+FIT_METHOD = "Nelder-Mead search of the likelihood, with densities from scipy.stats"
+
+
+def _in_scipy(risk: Any) -> tuple[Any, dict[str, float]]:
+    """scipy's family and its parameters."""
+    from scipy import stats
+
+    match type(risk).__name__:
+        case "Pareto":
+            return stats.lomax, {"c": risk.alpha, "scale": risk.lambda_}
+        case "Pareto1":
+            return stats.pareto, {"b": risk.alpha, "scale": risk.threshold}
+        case "Burr":
+            return stats.burr12, {"c": risk.tau, "d": risk.alpha, "scale": risk.lambda_ ** (1 / risk.tau)}
+        case "GeneralisedPareto":
+            return stats.genpareto, {"c": risk.xi, "loc": risk.threshold, "scale": risk.sigma}
+        case "Exponential":
+            return stats.expon, {"scale": risk.mean}
+        case "Uniform":
+            return stats.uniform, {"loc": risk.low, "scale": risk.high - risk.low}
+        case "Lognormal":
+            return stats.lognorm, {"s": risk.sigma, "scale": risk.median}
+        case "Gamma":
+            return stats.gamma, {"a": risk.shape, "scale": risk.scale}
+        case "Weibull":
+            return stats.weibull_min, {"c": risk.shape, "scale": risk.scale}
+        case "InverseGaussian":
+            return stats.invgauss, {"mu": risk.cv**2, "scale": risk.mean / risk.cv**2}
+        case "Normal":
+            return stats.norm, {"loc": risk.mean, "scale": risk.sd}
+        case "Gumbel":
+            return stats.gumbel_r, {"loc": risk.location, "scale": risk.scale}
+        case "Poisson":
+            return stats.poisson, {"mu": risk.mean}
+        case "Binomial":
+            return stats.binom, {"n": risk.n, "p": risk.p}
+        case "NegativeBinomial" if risk.beta:
+            return stats.nbinom, {"n": risk.mean / risk.beta, "p": 1 / (1 + risk.beta)}
+    raise CannotConfirm("no other implementation of this distribution is at hand")
+
+
+def log_survival(risk: Risk, amount: float) -> float:
+    if isinstance(risk, Discrete):
+        return float(np.log(risk.probabilities[risk.outcomes > amount].sum()))
+    if isinstance(risk, Mixture):
+        return float(
+            np.logaddexp.reduce([math.log(share) + log_survival(part, amount) for share, part in risk.parts])
+        )
+    if isinstance(risk, Above):
+        return log_survival(risk.risk, max(amount, risk.threshold)) - log_survival(risk.risk, risk.threshold)
+    if isinstance(risk, Layer):
+        return (
+            0.0
+            if amount < 0
+            else -math.inf
+            if amount >= risk.limit
+            else log_survival(risk.risk, risk.attachment + amount)
+        )
+    if isinstance(risk, PiecewisePareto):
+        reached = np.clip(amount, risk.thresholds, np.append(risk.thresholds[1:], np.inf))
+        return float(risk.alphas @ np.log(risk.thresholds / reached))
+    if isinstance(risk, Mbbefd) and 0 <= amount < risk.mpl and abs(risk.log_b) > 1e-4:
+        b, g = math.exp(risk.log_b), 1 + risk.g_less_one
+        return math.log((1 - b) / ((g - 1) * b ** (1 - amount / risk.mpl) + 1 - g * b))
+    family, parameters = _in_scipy(risk)
+    log_s = float(family.logsf(amount, **parameters))
+    if log_s < -700 and amount < risk.upper:
+        raise CannotConfirm("the chance is too small for scipy.stats")
+    return log_s
+
+
+def likelihoods(fitted: Risk, losses: Floats, threshold: float, limits: Floats) -> tuple[float, Approx]:
+    """The log-likelihood of a fitted risk, and the highest that a search from there can find."""
+    from scipy.optimize import minimize
+
+    family, parameters = _in_scipy(fitted.risk if isinstance(fitted, Above) else fitted)
+    fixed = {"scale": parameters.pop("scale")} if family.name == "pareto" else {}
+    used = losses >= threshold
+    exact, censored = losses[used & (losses < limits)], limits[used & (losses >= limits)]
+
+    def cost(logs: Floats) -> float:
+        trial = fixed | dict(zip(parameters, np.exp(logs), strict=True))
+        total = family.logpdf(exact, **trial).sum() + family.logsf(censored, **trial).sum()
+        total -= used.sum() * family.logsf(threshold, **trial)
+        return -total if np.isfinite(total) else math.inf
+
+    start = np.log(list(parameters.values()))
+    if not math.isfinite(claimed := cost(start)):
+        raise CannotConfirm("the fit is too extreme for scipy.stats")
+    simplex = start + np.vstack([np.zeros(start.size), 0.02 * np.eye(start.size)])
+    options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6, "maxfev": 150}
+    found = minimize(cost, start, method="Nelder-Mead", options=options)
+    return -claimed, Approx(-float(found.fun), 1e-5)

@@ -1,0 +1,84 @@
+"""`phxl audit`: can the prices in a workbook be trusted?"""
+
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phxl.files import UsageError, write_atomically
+
+commands = typer.Typer()
+
+_COLOURS = {"error": "red", "warning": "yellow", "good": "green", "plain": None}
+_QUIET_SECONDS = 2.0
+
+
+@commands.command("audit")
+def audit_book(
+    book: Annotated[Path, typer.Argument(help="An .xlsx or .xlsm workbook.", show_default=False)],
+    html: Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a full report.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the summary.")] = False,
+    ilf: Annotated[
+        list[str] | None,
+        typer.Option("--ilf", metavar="RANGE", help="Test a table of limits and increased limit factors."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the report if it exists.")] = False,
+) -> None:
+    """Check every phxl price in a workbook, without Excel. The file is left as it is."""
+    from phxl.audit import audit, summary
+    from phxl.headless.display import printable
+
+    if html and html.exists():
+        if book.exists() and os.path.samefile(html, book):
+            raise UsageError(f"{html} is the workbook itself: choose another name for the report.")
+        if not force:
+            raise UsageError(f"{html} already exists: choose another name, or add --force to replace it.")
+    with _progress() as progress:
+        result = audit(book, ilf or (), progress)
+        if html:
+            from phxl.audit.report import render
+
+            progress("Writing the report", 0, 1)
+            write_atomically(html, render(result).encode("utf-8", "replace"), overwrite=force)
+    if as_json:
+        print(json.dumps(summary.as_json(result)))
+    else:
+        for tone, line in summary.as_lines(result):
+            typer.secho(printable(line), fg=_COLOURS[tone])
+        if html:
+            print(f"The report is in {html}.")
+    if result.count("error"):
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, or a line for each stage in a log, once the work has proved to be long."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console, started = Console(stderr=True), time.monotonic()
+    bar = Progress(console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("")
+    announced = set()
+
+    def show(stage: str, done: int, total: int) -> None:
+        if time.monotonic() - started < _QUIET_SECONDS:
+            return
+        if console.is_terminal:
+            bar.start()
+            bar.update(task, description=stage, completed=done, total=total)
+        elif stage not in announced:
+            announced.add(stage)
+            console.print(f"{stage}...")
+
+    try:
+        yield show
+    finally:
+        if console.is_terminal:
+            bar.stop()
