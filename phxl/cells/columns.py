@@ -48,7 +48,7 @@ def read_claims(value: Cell) -> Understood[Layout]:
 
 
 def beside(layout: Layout, column: Floats, name: str) -> Floats:
-    """One number for each row of data: by place when the ranges are the same length, and otherwise in order."""
+    """One number for each row of data: by place if the ranges are the same length, or else in order."""
     length, count = len(layout.block.numbers), layout.rows.size
     if column.size == length:
         return column[layout.rows]

@@ -32,9 +32,7 @@ def understand_risk(value: Cell) -> Understood[Risk]:
         raise CellError(
             VALUE, 'it is blank: give a range of losses, or text such as "exponential(mean=1000)"'
         )
-    if isinstance(value, str) and not _starts_like_number(value):
-        return _risk_from_text(value)
-    return _built(build_risk, read_number(value))
+    return risk_from_text(value) if isinstance(value, str) else _built(build_risk, read_number(value))
 
 
 def understand_table(block: Block) -> Understood[Risk]:
@@ -62,7 +60,9 @@ def _starts_like_number(text: str) -> bool:
 
 
 @lru_cache(_REMEMBERED_TEXTS)
-def _risk_from_text(text: str) -> Understood[Risk]:
+def risk_from_text(text: str) -> Understood[Risk]:
+    if _starts_like_number(text):
+        return _built(build_risk, read_number(text))
     if "(" not in text and not any(map(str.isdigit, text.replace("pareto1", ""))):
         name = notation.canonical_name(text)
         if name in RISKS or name in LISTS:

@@ -1,7 +1,6 @@
 """What a cell can hold, and how a range arrives."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -88,6 +87,8 @@ def quoted(cell: Cell) -> str:
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """The cure for a misspelt name."""
+    from difflib import get_close_matches
+
     names = list(known)
     close = get_close_matches(word[:60], names, n=1, cutoff=0.55)
     return f"did you mean {close[0]}?" if close else f"use one of {', '.join(names)}"

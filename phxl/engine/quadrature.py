@@ -40,7 +40,7 @@ NODES = (_RULE[:, 0] + 1) / 2
 SUM_AND_ERROR = np.array([_RULE[:, 1], _RULE[:, 1] - _RULE[:, 2]]) / 2
 
 TOLERANCE = 2e-11
-_FROM_ZERO = np.array([-40.0, -20.0, -9.0, -3.0, 0.0])
+FROM_ZERO = np.array([-40.0, -20.0, -9.0, -3.0, 0.0])
 _OUTWARDS = np.concatenate([[0.0], 2.0 ** np.arange(-1, 8), 4.0 ** np.arange(4, 24)])
 _LONG = 8.0
 _TAIL_DROP = 55.0
@@ -70,8 +70,10 @@ class _Panels(NamedTuple):
         return _Panels(self.layer.repeat(ways), self.base.repeat(ways), left, span.repeat(ways))
 
 
-def integrate(log_s: LogSurvival, cuts: Floats, start: Floats, width: Floats, curve: Curve) -> Estimate:
-    """Layers with start >= 0 and width > 0, within which S > 0.
+def integrate(
+    log_s: LogSurvival, cuts: Floats, start: Floats, width: Floats, log_top: Floats, curve: Curve
+) -> Estimate:
+    """Layers with start >= 0 and width > 0, within which 0 < S <= exp(log_top).
 
     `cuts` is sorted, positive and not empty. It holds every jump and kink, and a typical size.
     """
@@ -81,7 +83,7 @@ def integrate(log_s: LogSurvival, cuts: Floats, start: Floats, width: Floats, cu
     edges = [0, *(np.flatnonzero(np.diff(work)) + 1).tolist(), start.size]
     scaled, error, log_scale = np.empty((3, start.size))
     for batch in map(slice, edges, edges[1:]):
-        integrand = _Integrand(log_s, curve.take(batch), start[batch])
+        integrand = _Integrand(log_s, curve.take(batch), log_top[batch])
         panels = _first_panels(cuts, start[batch], width[batch], first[batch], inner[batch])
         scaled[batch], error[batch] = integrand.sum(panels)
         log_scale[batch] = integrand.log_scale
@@ -100,22 +102,22 @@ def _first_panels(cuts: Floats, start: Floats, width: Floats, first: Indices, in
     grounded = base == 0
     if not grounded.any():
         return panels
-    steps, count = _FROM_ZERO.size - 1, np.count_nonzero(grounded)
+    steps, count = FROM_ZERO.size - 1, np.count_nonzero(grounded)
     rising = _Panels(
         layer[grounded].repeat(steps),
         length[grounded].repeat(steps),
-        np.tile(_FROM_ZERO[:-1], count),
-        np.tile(np.diff(_FROM_ZERO), count),
+        np.tile(FROM_ZERO[:-1], count),
+        np.tile(np.diff(FROM_ZERO), count),
     )
     return panels.take(~grounded).joined(rising)
 
 
 class _Integrand:
-    def __init__(self, log_s: LogSurvival, curve: Curve, start: Floats) -> None:
+    def __init__(self, log_s: LogSurvival, curve: Curve, log_top: Floats) -> None:
         self._log_s = log_s
         self._curve = curve
-        self._count = start.size
-        self.log_scale = curve.log_bound(self._log_u(np.maximum(start, 1e-300), np.zeros(start.size)))
+        self._count = log_top.size
+        self.log_scale = curve.log_bound(np.maximum(log_top, LOG_TINY))
 
     def _log_u(self, base: Floats, x: Floats) -> Floats:
         return np.maximum(self._log_s(base, x), LOG_TINY)
@@ -138,7 +140,7 @@ class _Integrand:
             panels = panels.take(~coarse).joined(finer)
             sums = np.hstack([sums[:, ~coarse], self._apply_rule(finer)])
         total = np.bincount(panels.layer, sums[0], self._count).astype(float)
-        slack = np.bincount(panels.layer, sums[1] + sums[2], self._count)
+        slack = np.bincount(panels.layer, 2 * sums[1] + sums[2], self._count)
         return total, np.where(unfinished, np.inf, np.where(total > 0, slack / total, 0))
 
     def _shortened(self, panels: _Panels) -> tuple[_Panels, Mask]:
@@ -169,7 +171,7 @@ class _Integrand:
         log_g = self._curve.take(layer).log_inside(self._log_u(base, x))
         f = np.exp(x + (log_g - self.log_scale[layer]))
         value, error = (SUM_AND_ERROR @ f) * (base * span)
-        exponents = 2 * np.abs(x[10]) - 4 * np.maximum(np.maximum(log_g[0], log_g[-1]), -1e15)
+        exponents = 2 * np.abs(x[10]) - 32 * np.maximum(np.maximum(log_g[0], log_g[-1]), -1e15)
         noise = EPS * ((8 + exponents) * value + (4 + np.abs(x[10])) * base * np.abs(f[0] - f[-1]))
         if self._curve.absolute_error:
             noise += self._curve.absolute_error * base * (np.exp(x[-1]) - np.exp(x[0]))

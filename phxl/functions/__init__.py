@@ -16,6 +16,7 @@ from phxl.functions.pricing import (
 )
 from phxl.functions.registry import FUNCTIONS, Working, WorksheetFunction
 from phxl.functions.text import PH_EXPLAIN, PH_RISK, PH_VERSION
+from phxl.functions.tower import PH_TOWER
 
 __all__ = [
     "FUNCTIONS",
@@ -35,10 +36,11 @@ __all__ = [
     "PH_RETENTION",
     "PH_RISK",
     "PH_SURVIVAL",
+    "PH_TOWER",
     "PH_VERSION",
     "PH_XOL",
     "PH_XOL_IMPLIED_R",
     "RIGHT_TAIL_INDEX",
     "Working",
     "WorksheetFunction",
-]  # fmt: skip
+]

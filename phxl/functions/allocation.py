@@ -33,7 +33,8 @@ def _read_scenarios(value: Cell) -> Understood[Layout]:
 @worksheet_function(
     group="Programmes",
     example="=PH_ALLOCATE({0,10;20,10;10,20;80,30}, 0.7)",
-    formula="each column's mean, with the chance of each row total t replaced by g(P(total >= t)) - g(P(total > t))",
+    formula="each column's mean, with the chance of each row total t replaced by"
+    " g(P(total >= t)) - g(P(total > t))",
     returns_table=True,
 )
 def PH_ALLOCATE(

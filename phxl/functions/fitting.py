@@ -61,7 +61,7 @@ def PH_FIT(
     """Risk text for the maximum-likelihood size of a loss, given that it exceeds the threshold."""
     claims = _claims(losses, threshold, policy_limit)
     found = fit(claims, family)
-    quality = f"Log-likelihood {found.log_likelihood:.10g}, AIC {found.aic:.10g}, KS distance {found.ks_distance:.4g}."
+    quality = f"Log-likelihood {found.log_likelihood:.10g}, AIC {found.aic:.10g}."
     return Answer(_risk_text(found, claims), "maximum likelihood", notes=[_account(claims), quality])
 
 
@@ -74,7 +74,7 @@ def PH_FIT(
 def PH_FIT_TABLE(
     losses: LossesArg, threshold: ThresholdArg = None, policy_limit: PolicyLimitArg = None
 ) -> Answer:
-    """Every severity family fitted to the claims, best first by AIC, with its risk text and goodness of fit."""
+    """Every severity family fitted to the claims, best first by AIC, with risk text and goodness of fit."""
     claims = _claims(losses, threshold, policy_limit)
     fits: list[Fit] = []
     failures: list[list[Any]] = []
@@ -110,7 +110,7 @@ def _claims(losses: Layout, threshold: float | None, limits: Floats | None) -> C
 
 def _account(claims: Claims) -> str:
     return (
-        f"{claims.count:,.0f} claims are used, of which {claims.censored:,} are at or above their policy limit;"
+        f"{claims.count:,.0f} claims are used, of which {claims.censored:,} are at or above their limit;"
         f" {claims.left_out:,} below the threshold are left out."
     )
 

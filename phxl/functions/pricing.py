@@ -1,14 +1,19 @@
 """Worksheet functions that price a risk, and their inverses."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import Annotated
 
+from phxl.cell_error import CellError
+from phxl.cells.reading import risk_from_text
+from phxl.cells.values import Cell
 from phxl.engine import calibration, pricing, quantiles
 from phxl.engine.distortions import EXPECTED, FAMILIES, Distortion
 from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import Floats
 from phxl.engine.pricing import WHOLE
 from phxl.engine.risks import Risk
+from phxl.engine.single import Single, single_layer
 from phxl.functions import arguments
 from phxl.functions.arguments import (
     DISTORTION,
@@ -23,13 +28,31 @@ from phxl.functions.arguments import (
 )
 from phxl.functions.registry import worksheet_function
 
-_LAYER_PRICE = "the integral of g(S(t)) from attachment to attachment + limit, where g(u) = u^r for a plain r"
+
+def _one_layer(cells: Sequence[Cell]) -> Single | None:
+    if len(cells) != 4:
+        return None
+    text, attachment, limit, r = map(_only_cell, cells)
+    if type(text) is not str or not {type(attachment), type(limit), type(r)} <= {float, int}:
+        return None
+    try:
+        return single_layer(risk_from_text(text).value, float(attachment), float(limit), float(r))
+    except (CellError, OverflowError):
+        return None
+
+
+def _only_cell(value: Cell) -> Cell:
+    """xlwings hands even one cell over as a list of rows."""
+    while type(value) in (list, tuple) and len(value) == 1:
+        value = value[0]
+    return value
 
 
 @worksheet_function(
     group="Pricing",
     example='=PH_LAYER("pareto(alpha=1.2, lambda=2000, prob=0.1)", 5000, 1000, 0.833)',
-    formula=_LAYER_PRICE,
+    formula="the integral of g(S(t)) from attachment to attachment + limit, where g(u) = u^r for a plain r",
+    shortcut=_one_layer,
 )
 def PH_LAYER(risk: RiskArg, attachment: AttachmentArg, limit: LimitArg, r: DistortionArg) -> Estimate:
     """Risk-adjusted premium of a layer. r = 1 gives the expected loss."""

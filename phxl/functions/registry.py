@@ -15,6 +15,8 @@ from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, is_blank
 from phxl.engine.errors import NoAnswer
 from phxl.engine.numerics import Floats
+from phxl.engine.pricing import quietly
+from phxl.engine.single import Single
 from phxl.functions.arguments import Argument
 from phxl.functions.broadcasting import (
     Answer,
@@ -28,6 +30,9 @@ from phxl.functions.broadcasting import (
 )
 
 FUNCTIONS: dict[str, WorksheetFunction] = {}
+
+Shortcut = Callable[[Sequence[Cell]], Single | None]
+"""Answers a function's commonest call without the machinery for ranges, or else gives None."""
 
 
 @dataclass
@@ -62,17 +67,21 @@ class WorksheetFunction:
     arguments: tuple[Argument, ...]
     body: Body
     returns_table: bool = False
+    shortcut: Shortcut | None = None
 
+    @quietly
     def __call__(self, *cells: Cell, **named: Cell) -> Any:
         if named:
             cells = self._in_order(cells, named)
-        with np.errstate(all="ignore"):
-            return self._calculate(self._read(cells)).result
+        if self.shortcut and (single := self.shortcut(cells)):
+            return single.value
+        return self._calculate(self._read(cells)).result
 
+    @quietly
     def work(self, *cells: Cell) -> Working:
-        with np.errstate(all="ignore"):
-            things = self._read(cells)
-            working = self._calculate(things)
+        things = self._read(cells)
+        single = self.shortcut(cells) if self.shortcut else None
+        working = Working(single.value, single.method, single.error) if single else self._calculate(things)
         working.formula = self.formula
         for argument, thing in zip(self.arguments, things, strict=False):
             working.inputs.append((argument.name, _described(thing)))
@@ -154,7 +163,12 @@ def _notes(thing: Any) -> Iterator[str]:
 
 
 def worksheet_function(
-    *, group: str, example: str, formula: str = "", returns_table: bool = False
+    *,
+    group: str,
+    example: str,
+    formula: str = "",
+    returns_table: bool = False,
+    shortcut: Shortcut | None = None,
 ) -> Callable[[Body], WorksheetFunction]:
     """Declares a function. Its docstring is its help, and each parameter is Annotated with an Argument."""
 
@@ -170,7 +184,7 @@ def worksheet_function(
         )
         summary = " ".join((body.__doc__ or "").split())
         function = WorksheetFunction(
-            body.__name__, summary, group, example, formula, arguments, body, returns_table
+            body.__name__, summary, group, example, formula, arguments, body, returns_table, shortcut
         )
         FUNCTIONS[function.name] = function
         return function

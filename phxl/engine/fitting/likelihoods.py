@@ -19,7 +19,7 @@ Scored = tuple[float, Parameters]
 
 
 def _best_rate(claims: Claims, hazard: Callable[[Floats], Floats], log_slopes: float) -> tuple[float, float]:
-    """The log-likelihood and the rate. `hazard` is H(t) - H(threshold), and `log_slopes` the sum of log H'."""
+    """The log-likelihood and the rate. `hazard` is H(t) - H(threshold), and `log_slopes` sums log H'."""
     rate = claims.exact.size / (hazard(claims.exact).sum() + claims.cap_counts @ hazard(claims.caps))
     return claims.exact.size * (np.log(rate) - 1) + log_slopes, rate
 

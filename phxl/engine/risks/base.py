@@ -71,6 +71,10 @@ class Risk(ABC):
         """The relative error of S itself, where that is more than rounding."""
         return 0.0
 
+    @property
+    def is_smooth(self) -> bool:
+        return False
+
     def prepared(self, reach: Reach) -> Risk:
         """This risk with its tables built, if it needs any. They may stop short of `upper`."""
         return self
@@ -120,7 +124,10 @@ class Risk(ABC):
         corners = self.corners(np.array(curve.log_kinks))
         cuts = np.concatenate([self.knots, self.landmarks, corners])
         if self.lower >= 0:
-            total = quadrature.integrate(self.log_survival_from, _positive(cuts), start, width, curve)
+            log_top = self.log_survival(start)
+            total = quadrature.integrate(
+                self.log_survival_from, _positive(cuts), start, width, log_top, curve
+            )
         else:
             total = self._area_across_zero(cuts, start, width, curve)
         total.error = total.error + self.survival_error
@@ -140,22 +147,35 @@ class Risk(ABC):
     def _area_across_zero(self, cuts: Floats, start: Floats, width: Floats, curve: Curve) -> Estimate:
         """The quadrature works in log t, so the part below zero is integrated in a mirror."""
         below = np.clip(-start, 0, width)
-        mirrored = (
-            lambda base, x: self.log_survival(-base * np.exp(x)),
-            -cuts,
-            np.maximum(-start - width, 0),
-            below,
-        )
-        direct = (self.log_survival_from, cuts, np.maximum(start, 0), width - below)
         total = exact(np.zeros(start.size))
-        for log_s, side_cuts, side_start, side_width in (mirrored, direct):
-            used = side_width > 0
-            if used.any():
-                part = quadrature.integrate(
-                    log_s, _positive(side_cuts), side_start[used], side_width[used], curve.take(used)
-                )
-                total = total.plus(part.placed(used))
+        if (used := below > 0).any():
+            part = quadrature.integrate(
+                lambda base, x: self.log_survival(-base * np.exp(x)),
+                _positive(-cuts),
+                np.maximum(-start - width, 0)[used],
+                below[used],
+                self.log_survival(start[used]),
+                curve.take(used),
+            )
+            total = part.placed(used)
+        if (used := below < width).any():
+            ground = np.maximum(start[used], 0)
+            part = quadrature.integrate(
+                self.log_survival_from,
+                _positive(cuts),
+                ground,
+                (width - below)[used],
+                self.log_survival(ground),
+                curve.take(used),
+            )
+            total = total.plus(part.placed(used))
         return total
+
+
+class Smooth(Risk):
+    """S has no jump or corner between its ends, is known everywhere, and needs no table."""
+
+    is_smooth = True
 
 
 def _positive(cuts: Floats) -> Floats:

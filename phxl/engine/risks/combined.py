@@ -36,6 +36,12 @@ class _Derived(Risk):
     def survival_error(self) -> float:
         return max(risk.survival_error for risk in self.sources)
 
+    @cached_property
+    def is_smooth(self) -> bool:
+        return (
+            all(risk.is_smooth or risk.lower == risk.upper for risk in self.sources) and not self.knots.size
+        )
+
     def _inside(self, amounts: Floats) -> Floats:
         return amounts[(amounts > self.lower) & (amounts < self.upper)]
 
@@ -105,6 +111,9 @@ class Mixture(_Derived):
         if len(reaching) > 1:
             return None
         weight, risk = reaching[0]
+        if risk.is_smooth and (risk.lower, risk.upper) == (self.lower, self.upper):
+            closed = risk.ph_closed_form(start, width, r)
+            return closed and closed.times(weight**r)
         return risk.area(start, width, PH(r)).times(weight**r)
 
 

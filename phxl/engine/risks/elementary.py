@@ -11,12 +11,12 @@ from scipy.special import gammaln, zeta
 from phxl.engine.errors import FINITE, POSITIVE, NoAnswer, shown
 from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import Floats, Real, decay_integral
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Smooth
 from phxl.engine.roots import first_where
 
 
 @dataclass(frozen=True)
-class Exponential(Risk):
+class Exponential(Smooth):
     mean: float
     formula = "S(t) = exp(-t / mean)"
 
@@ -35,7 +35,7 @@ class Exponential(Risk):
 
 
 @dataclass(frozen=True)
-class Uniform(Risk):
+class Uniform(Smooth):
     low: float
     high: float
     formula = "S(t) = (high - t) / (high - low)"
@@ -70,7 +70,7 @@ class Uniform(Risk):
 
 
 @dataclass(frozen=True)
-class Weibull(Risk):
+class Weibull(Smooth):
     shape: float
     scale: float
     formula = "S(t) = exp(-(t / scale)^shape)"
@@ -96,18 +96,18 @@ class Weibull(Risk):
         return (self.scale,)
 
 
-_ORDERS = np.arange(2, 22)
+_ORDERS = np.arange(2, 62)
 _RATIO_SERIES = (-1.0) ** _ORDERS * zeta(_ORDERS) * (2.0**_ORDERS - 2) / _ORDERS
 
 
 def _log_moment_ratio(k: Floats) -> Floats:
     """log(1 + cv^2) of a Weibull with shape 1/k. The two terms cancel for small k, so a series takes over."""
-    series = np.minimum(k, 0.05)[..., None] ** _ORDERS @ _RATIO_SERIES
-    return np.where(k < 0.05, series, gammaln(1 + 2 * k) - 2 * gammaln(1 + k))
+    series = np.minimum(k, 0.25)[..., None] ** _ORDERS @ _RATIO_SERIES
+    return np.where(k < 0.25, series, gammaln(1 + 2 * k) - 2 * gammaln(1 + k))
 
 
 @dataclass(frozen=True)
-class ExponentialInverseGaussian(Risk):
+class ExponentialInverseGaussian(Smooth):
     mu: float
     beta: float
     formula = "S(t) = exp((mu / beta) (1 - sqrt(1 + 2 beta t)))"

@@ -9,12 +9,12 @@ import numpy as np
 
 from phxl.engine.errors import NOT_NEGATIVE, ONE_OR_MORE, POSITIVE, Domain
 from phxl.engine.numerics import Floats
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Risk, Smooth
 from phxl.engine.risks.discrete import certain
 
 
 @dataclass(frozen=True)
-class Mbbefd(Risk):
+class Mbbefd(Smooth):
     """Written so that b = 1 and b g = 1 need no formulas of their own. 1/g is the chance of a total loss."""
 
     log_b: float

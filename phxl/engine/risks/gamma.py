@@ -10,7 +10,7 @@ from scipy.special import gammainc, gammaincc
 
 from phxl.engine.errors import POSITIVE, Domain
 from phxl.engine.numerics import EPS, Floats
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Smooth
 
 # Beyond this, scipy's incomplete gamma function loses digits a few deviations below the mean.
 _SHAPE = Domain(
@@ -19,7 +19,7 @@ _SHAPE = Domain(
 
 
 @dataclass(frozen=True)
-class Gamma(Risk):
+class Gamma(Smooth):
     shape: float
     scale: float
     formula = "S(t) = Q(shape, t / scale), the upper incomplete gamma ratio"

@@ -8,13 +8,13 @@ from scipy.special import erfc, erfcx
 
 from phxl.engine.errors import POSITIVE
 from phxl.engine.numerics import EPS, Floats
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Smooth
 
 _GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
 
 
 @dataclass(frozen=True)
-class InverseGaussian(Risk):
+class InverseGaussian(Smooth):
     mean: float
     cv: float
     formula = "S(t) = Phi((1 - y) / (cv sqrt y)) - exp(2 / cv^2) Phi(-(1 + y) / (cv sqrt y)), y = t / mean"

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 
 from phxl.engine.errors import POSITIVE, Domain
 from phxl.engine.numerics import Floats, Real
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Smooth
 
 _LOG_AMOUNT = Domain(
     "between -230 and 230: mu is the logarithm of the median loss", lambda mu: abs(mu) <= 230
@@ -18,7 +18,7 @@ _LOG_AMOUNT = Domain(
 
 
 @dataclass(frozen=True)
-class Lognormal(Risk):
+class Lognormal(Smooth):
     """Held by its median, exp(mu): log(t / median) keeps digits that log t - mu loses."""
 
     median: float

@@ -12,7 +12,7 @@ import numpy as np
 from phxl.engine.errors import FINITE, NOT_NEGATIVE, POSITIVE, NoAnswer, shown
 from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import EPS, Floats, Real, decay_integral, product_less_one
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Risk, Smooth
 
 
 def _log_one_plus(ratio: Real, x: Floats) -> Floats:
@@ -28,7 +28,7 @@ def _log_growth(step: Floats, size: Real) -> Floats:
 
 
 @dataclass(frozen=True)
-class Pareto(Risk):
+class Pareto(Smooth):
     alpha: float
     lambda_: float
     formula = "S(t) = (lambda / (lambda + t))^alpha"
@@ -57,7 +57,7 @@ class Pareto(Risk):
 
 
 @dataclass(frozen=True)
-class Pareto1(Risk):
+class Pareto1(Smooth):
     alpha: float
     threshold: float
     formula = "S(t) = (threshold / t)^alpha above the threshold"
@@ -89,7 +89,7 @@ class Pareto1(Risk):
 
 
 @dataclass(frozen=True)
-class GeneralisedPareto(Risk):
+class GeneralisedPareto(Smooth):
     xi: float
     sigma: float
     threshold: float = 0.0
@@ -142,14 +142,17 @@ class GeneralisedPareto(Risk):
 
 
 @dataclass(frozen=True)
-class Burr(Risk):
+class Burr(Smooth):
     alpha: float
     lambda_: float
     tau: float
     formula = "S(t) = (lambda / (lambda + t^tau))^alpha"
 
     def __post_init__(self) -> None:
-        POSITIVE.check(alpha=self.alpha, lambda_=self.lambda_, tau=self.tau)
+        POSITIVE.check(alpha=self.alpha, tau=self.tau)
+        # lambda is an amount to the power tau, so it may be far larger than any other parameter.
+        if not 1e-300 <= self.lambda_ <= 1e300:
+            raise NoAnswer(f"lambda is {shown(self.lambda_)}, but must be above 0 and at most 1e300", True)
         if abs(math.log(self.lambda_) / self.tau) > 600:
             raise NoAnswer("lambda^(1/tau), the typical size of a loss, is beyond the range of a cell", True)
 

@@ -7,11 +7,11 @@ from scipy.special import log_ndtr
 
 from phxl.engine.errors import FINITE, POSITIVE
 from phxl.engine.numerics import Floats, log_complement
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Smooth
 
 
 @dataclass(frozen=True)
-class Normal(Risk):
+class Normal(Smooth):
     mean: float
     sd: float
     formula = "S(t) = 1 - Phi((t - mean) / sd)"
@@ -33,7 +33,7 @@ class Normal(Risk):
 
 
 @dataclass(frozen=True)
-class Gumbel(Risk):
+class Gumbel(Smooth):
     location: float
     scale: float
     formula = "S(t) = 1 - exp(-exp(-(t - location) / scale))"
