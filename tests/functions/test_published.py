@@ -1,0 +1,20 @@
+"""The papers' figures, each recomputed independently of phxl."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from phxl.functions import FUNCTIONS
+from tests.expectations import assert_error, close
+
+LINES = (Path(__file__).parents[1] / "data" / "published.jsonl").read_text("utf-8").splitlines()
+
+
+@pytest.mark.parametrize("case", [json.loads(line) for line in LINES], ids=lambda case: case["source"])
+def test_published_figure(case):
+    result = FUNCTIONS[case["function"]](*case["args"])
+    if "error" in case:
+        assert_error(result, case["error"], "infinite")
+    else:
+        assert result == close(case["value"], case["rtol"])
