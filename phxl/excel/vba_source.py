@@ -51,6 +51,8 @@ def parameter_name(argument_name: str) -> str:
 def wrapper(function: WorksheetFunction, callee: str) -> str:
     """A VBA function for cells that hands its name and its arguments, untouched, to `callee`."""
     parameters, fixed, setup, repeated = [], [], [], "Array()"
+    # Python decides what may be left out, as in =PH_XOL(,table,...). VBA bars Optional beside a ParamArray.
+    optional = "" if any(argument.repeats for argument in function.arguments) else "Optional "
     for argument in function.arguments:
         name = parameter_name(argument.name)
         if argument.repeats:
@@ -59,7 +61,7 @@ def wrapper(function: WorksheetFunction, callee: str) -> str:
             setup = ["    Dim repeated As Variant", f"    repeated = {name}"]
             repeated = "repeated"
         else:
-            parameters.append(f"{'Optional ' if argument.optional else ''}{name} As Variant")
+            parameters.append(f"{optional}{name} As Variant")
             fixed.append(name)
     description = unicodedata.normalize("NFKD", function.summary).encode("ascii", "ignore").decode()
     lines = [
