@@ -1,0 +1,98 @@
+"""What the batch files run: finds a Python that will do, and installs or removes phxl with it.
+
+Any Python 3 may be the one to start this, so it keeps to old syntax.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+HERE = os.path.dirname(os.path.abspath(__file__))
+# The package is beside this file in the offline bundle, and one folder up in the source.
+ROOT = HERE if os.path.isdir(os.path.join(HERE, "phxl")) else os.path.dirname(HERE)
+UNSUITABLE = 3
+
+
+def pythons_listed(listing):
+    """The paths in the output of `py -0p`."""
+    return re.findall(r"(?im)\s((?:[a-z]:\\|\\\\).*\.exe)(?:\s+\*)?\s*$", listing)
+
+
+def candidates():
+    found = [sys.executable]
+    if shutil.which("py"):
+        listing = subprocess.run(["py", "-0p"], stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+        found += pythons_listed(listing.decode("utf-8", "replace"))
+    found.append(shutil.which("python"))
+    return [path for at, path in enumerate(found) if path and path not in found[:at] and os.path.isfile(path)]
+
+
+def with_first_that_will_do(pythons, action):
+    for python in pythons:
+        try:
+            status = subprocess.call([python, "-I", "-B", os.path.abspath(__file__), action, "--this-python"])
+        except OSError:
+            continue
+        if status != UNSUITABLE:
+            return status
+    with open(os.path.join(HERE, "get-python.txt")) as advice:
+        print("\n" + advice.read())
+    return UNSUITABLE
+
+
+def bundle_fault(wheels):
+    tag = "-cp{}{}-".format(*sys.version_info[:2])
+    if wheels and not any(name.startswith("numpy-") and tag in name for name in os.listdir(wheels)):
+        return "this offline bundle has no packages for its version"
+    return ""
+
+
+def with_this_python(action):
+    if sys.version_info < (3, 11):  # noqa: UP036
+        print("Cannot use " + sys.executable + ": it is older than Python 3.11.")
+        return UNSUITABLE
+    sys.path.insert(0, ROOT)
+    from pathlib import Path
+
+    from phxl.desktop.install import install_here
+    from phxl.desktop.interpreter import Interpreter
+    from phxl.desktop.uninstall import uninstall
+    from phxl.desktop.windows import current_profile
+    from phxl.files import UsageError
+
+    wheels = Path(HERE, "wheels") if Path(HERE, "wheels").is_dir() else None
+    fault = Interpreter.running().fault() or bundle_fault(wheels)
+    if fault:
+        print("Cannot use " + sys.executable + ": " + fault + ".")
+        return UNSUITABLE
+    try:
+        if action == "uninstall":
+            print("\n".join(uninstall(current_profile())))
+        else:
+            install_here(wheels)
+    except UsageError as error:
+        print("\n" + str(error))
+        return 2
+    return 0
+
+
+def main(arguments):
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    action = "uninstall" if "uninstall" in arguments else "install"
+    if not os.path.isdir(os.path.join(ROOT, "phxl", "desktop")):
+        print("Part of phxl is missing: extract the whole zip file, and start the installer from there.")
+        return 2
+    try:
+        if "--this-python" in arguments:
+            return with_this_python(action)
+        return with_first_that_will_do(candidates(), action)
+    except KeyboardInterrupt:
+        print("Stopped. You can start it again at any time.")
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

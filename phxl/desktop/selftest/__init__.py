@@ -1,0 +1,1 @@
+"""Running phxl in real Excel, and comparing every cell with the engine."""

@@ -1,0 +1,119 @@
+"""The self-test from start to report."""
+
+import contextlib
+import io
+import platform
+import tempfile
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from xlsxwriter.utility import xl_range
+
+from phxl import __version__
+from phxl.desktop.doctor import as_text, diagnose
+from phxl.desktop.selftest.cases import CASES, inputs_workbook, named_inputs
+from phxl.desktop.selftest.comparison import Result, all_passed, as_rows, compare, report_text
+from phxl.desktop.selftest.driver import Excel, new_excel
+from phxl.desktop.windows import current_profile
+from phxl.files import UsageError, write_atomically
+from phxl.headless import Calculator, evaluate
+from phxl.template import build_rating, build_template
+
+_SHEET = "Formulas"
+# New inputs, so that a stored value cannot pass for a calculated one.
+_TEMPLATE_INPUTS = {"qs_premium": 0.68, "ilf_r": 0.75}
+_SHEET_NOISE = 1e-9
+
+StartExcel = Callable[[], contextlib.AbstractContextManager[Excel]]
+
+
+def selftest_here(report: Path | None, force: bool) -> bool:
+    profile = current_profile()
+    report = report or profile.documents / f"phxl self-test {datetime.now():%Y-%m-%d %H%M%S}.txt"
+    if report.exists() and not force:
+        raise UsageError(f"{report} already exists: choose another name, or add --force to replace it.")
+    print("Testing phxl in a hidden Excel. This takes a few minutes.")
+    facts, results = selftest(new_excel, profile.addin)
+    text = report_text(facts, results)
+    write_atomically(report, f"{text}\n{as_text(diagnose())}\n".encode("utf-8-sig"), overwrite=force)
+    print(text.partition("\n\n")[0])
+    print(f"The report, which holds none of your workbooks' data, is {report}")
+    return all_passed(results)
+
+
+def selftest(start_excel: StartExcel, addin: Path) -> tuple[dict[str, str], list[Result]]:
+    facts = {
+        "Date": f"{datetime.now():%Y-%m-%d %H:%M}",
+        "phxl": __version__,
+        "System": f"{platform.platform()}, Python {platform.python_version()}",
+        "Packages": ", ".join(f"{name} {metadata.version(name)}" for name in ("xlwings", "numpy", "scipy")),
+    }
+    results: list[Result] = []
+    with (
+        tempfile.TemporaryDirectory(prefix="phxl-", ignore_cleanup_errors=True) as folder,
+        _recording(results, "Starting Excel with the add-in"),
+        start_excel() as excel,
+    ):
+        facts.update(excel.facts())
+        excel.load_addin(addin)
+        with _recording(results, "Entering formulas"):
+            results += check_formulas(excel, Path(folder))
+        for name, build, inputs in (
+            ("Template", build_template, _TEMPLATE_INPUTS),
+            ("Rating", build_rating, {}),
+        ):
+            with _recording(results, name):
+                results += check_workbook(excel, Path(folder, f"{name}.xlsm"), build(macros=True), inputs)
+    return facts, results
+
+
+@contextlib.contextmanager
+def _recording(results: list[Result], label: str) -> Iterator[None]:
+    """Whatever goes wrong in Excel belongs in the report."""
+    try:
+        yield
+    except Exception as error:
+        results.append(Result(label, obstacle=f"{type(error).__name__}: {error}"))
+
+
+def check_formulas(excel: Excel, folder: Path) -> list[Result]:
+    path = folder / "Formulas.xlsx"
+    write_atomically(path, inputs_workbook(_SHEET))
+    results: list[Result] = []
+    entered: list[tuple[str, str, Any]] = []
+    with excel.opened(path) as book:
+        top = 0
+        for title, formula in CASES.items():
+            label = f"{title}  {formula}"
+            expected = as_rows(evaluate(formula, named_inputs()))
+            area = xl_range(top, 0, top + len(expected) - 1, len(expected[0]) - 1)
+            top += len(expected) + 1
+            with _recording(results, label):
+                book.enter(_SHEET, area, formula)
+                entered.append((label, area, expected))
+        excel.recalculate()
+        return results + [
+            compare(label, expected, book.values(_SHEET, area)) for label, area, expected in entered
+        ]
+
+
+def check_workbook(excel: Excel, path: Path, content: bytes, inputs: dict[str, float]) -> list[Result]:
+    write_atomically(path, content)
+    engine = Calculator(content)
+    with contextlib.closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True)) as layout:
+        areas = {sheet.title: xl_range(0, 0, sheet.max_row - 1, sheet.max_column - 1) for sheet in layout}
+    results = []
+    with excel.opened(path) as book:
+        for name, value in inputs.items():
+            engine.set(name, value)
+            book.set_name(name, value)
+        excel.recalculate()
+        for sheet, area in areas.items():
+            expected = engine.get("'{}'!{}".format(sheet.replace("'", "''"), area))
+            label = f"{path.stem}, sheet {sheet}"
+            results.append(compare(label, expected, book.values(sheet, area), _SHEET_NOISE))
+    return results

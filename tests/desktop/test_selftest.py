@@ -1,0 +1,118 @@
+"""The comparison by itself, then the whole self-test against a model of Excel that runs the built VBA."""
+
+import contextlib
+
+import pytest
+
+from phxl.cell_error import CellError
+from phxl.desktop.selftest import driver, run
+from phxl.desktop.selftest.cases import CASES
+from phxl.desktop.selftest.comparison import Result, all_passed, compare, report_text
+from phxl.functions import FUNCTIONS
+from phxl.template import build_template
+from tests.excel.fake_excel import Excel
+
+NUM, COM_NUM, COM_VALUE = CellError("#NUM!", "why"), -2146826252, -2146826273
+
+
+def test_equal_cells_pass():
+    expected = [[1.0, "a", NUM], [None, True, 1e-300]]
+    result = compare("all", expected, ((1.0 + 1e-12, "a", COM_NUM), (None, True, 1e-300)))
+    assert (result.passed, result.cells) == (True, 5)
+
+
+@pytest.mark.parametrize(
+    ("expected", "shown"),
+    [
+        (2000.0, 2000.00001),
+        (1e-15, 0.0),
+        (1.0, True),
+        (1.0, "1.0"),
+        (0.0, None),
+        (1.0, float("nan")),
+        (2000.0, COM_NUM),
+        (NUM, "#NUM!"),
+        (NUM, COM_VALUE),
+        (NUM, float(COM_NUM)),
+        ("", 0.0),
+        ("text", "Text"),
+        ([[1.0], [2.0]], ((1.0, 2.0),)),
+        ([[1.0, 2.0]], 1.0),
+        (1.0, ((1.0, None),)),
+    ],
+)
+def test_a_wrong_cell_is_caught(expected, shown):
+    assert compare("one", expected, shown).differences
+
+
+def test_nothing_compared_is_not_a_pass():
+    assert not all_passed([])
+    assert not all_passed([compare("blank", None, None)])
+
+
+def test_the_report_puts_the_wrong_cell_first():
+    results = [
+        compare("good", 1.0, 1.0),
+        compare("bad", [[1.0, NUM]], ((1.0, 7.0),)),
+        Result("hung", obstacle="RPC"),
+    ]
+    lines = report_text({"Excel": "16.0"}, results).splitlines()
+    assert lines[:2] == ["phxl self-test: FAILED", "1 of 3 checks passed, over 3 cells."]
+    assert lines[5:] == [
+        "FAILED  bad",
+        "        row 1, column 2: the engine gives the error #NUM!, Excel shows 7.0",
+        "FAILED  hung",
+        "        RPC",
+        "ok      good",
+    ]
+
+
+def failures(results):
+    return [result.label.partition("  ")[0] for result in results if not result.passed]
+
+
+def test_every_case_passes_through_the_built_vba(excel, tmp_path):
+    results = run.check_formulas(driver.Excel(excel.application), tmp_path)
+    assert failures(results) == [], report_text({}, results)
+    assert len(results) == len(CASES) > len(FUNCTIONS)
+    assert max(map(len, CASES.values())) <= 255, "FormulaArray takes no more"
+
+
+def test_an_addin_that_rounds_currency_is_caught(addin_modules, windows, tmp_path):
+    kind, source = addin_modules["PhxlCalls"]
+    faulty = {**addin_modules, "PhxlCalls": (kind, source.replace("source.Value2", "source.Value"))}
+    results = run.check_formulas(driver.Excel(Excel(faulty, windows).application), tmp_path)
+    assert failures(results) == ["A currency cell"]
+
+
+@pytest.fixture(scope="module")
+def template():
+    return build_template(macros=True)
+
+
+def test_the_template_recalculates_through_its_forwarding_module(excel, tmp_path, template):
+    results = run.check_workbook(
+        driver.Excel(excel.application), tmp_path / "t.xlsm", template, {"qs_premium": 0.68}
+    )
+    assert all_passed(results), report_text({}, results)
+    assert len(excel.windows.calls) > 50
+
+
+def test_stored_values_do_not_pass_for_a_recalculation(excel, tmp_path, template, monkeypatch):
+    monkeypatch.setattr(driver.Excel, "recalculate", lambda self: None)
+    monkeypatch.setattr(driver.Book, "set_name", lambda *_: None)
+    results = run.check_workbook(
+        driver.Excel(excel.application), tmp_path / "t.xlsm", template, {"qs_premium": 0.68}
+    )
+    assert "t, sheet Quota share" in failures(results)
+
+
+def test_an_excel_that_will_not_start_is_reported(tmp_path):
+    @contextlib.contextmanager
+    def no_excel():
+        raise OSError("Class not registered")
+        yield
+
+    facts, results = run.selftest(no_excel, tmp_path / "phxl.xlam")
+    assert "Class not registered" in report_text(facts, results)
+    assert not all_passed(results)
