@@ -15,7 +15,7 @@ from phxl.cells.reading import understand_risk
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, is_blank
 from phxl.engine.estimate import Estimate
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Real
 from phxl.engine.risks import EventTable, Poisson, Risk
 from phxl.functions import arguments
 from phxl.functions.arguments import RISK, DistortionArg, PremiumArg
@@ -73,10 +73,10 @@ SeverityArg = Annotated[Risk, RISK.saying("The size of one claim: a range of cla
 AttachmentArg = Annotated[Floats, arguments.number("The size of claim at which the layer starts to pay.")]
 LimitArg = Annotated[Floats, arguments.limit('The most that the layer pays for one claim, or "unlimited".')]
 DeductibleArg = Annotated[
-    Floats, arguments.number("Annual aggregate deductible, taken off the layer's total. Omit it for none.")
+    Real, arguments.number("Annual aggregate deductible, taken off the layer's total. Omit it for none.")
 ]
 AnnualLimitArg = Annotated[
-    Floats, arguments.limit("Annual aggregate limit, after the deductible. Omit it for no limit.")
+    Real, arguments.limit("Annual aggregate limit, after the deductible. Omit it for no limit.")
 ]
 ReinstatementsArg = Annotated[
     Sequence[float] | None,

@@ -23,6 +23,6 @@ class Budget:
         self._left = float(_MOST_NODES)
 
     def spend(self, nodes: float, times: float = 1.0) -> None:
-        self._left -= nodes * times
-        if not nodes <= LARGEST_GRID or self._left < 0:
+        if not (nodes <= LARGEST_GRID and nodes * times <= self._left):
             raise GridTooLarge
+        self._left -= nodes * times

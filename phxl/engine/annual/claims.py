@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.engine import quadrature
+from phxl.engine import moments, quadrature
 from phxl.engine.annual.budget import Budget
 from phxl.engine.distortions.base import EXPECTED
 from phxl.engine.numerics import Floats
@@ -35,6 +35,16 @@ _QUICK = _Rule(
 )
 _BATCH = 2**14
 
+SMOOTH = (1 / 15, 1 / 15)
+_HEAD = 64
+# Times the first cells of a claim: the variance that each of three doublings of the step adds, and E[X^2].
+_VARIANCES = np.array(
+    [
+        *(size * np.tile(np.repeat([1.0, -1.0], size), _HEAD // 2 // size) for size in (1, 2, 4)),
+        2.0 * np.arange(_HEAD) + 1,
+    ]
+)
+
 
 class Spread(NamedTuple):
     log_s: Floats
@@ -54,16 +64,17 @@ class Claims:
         self.upper = risk.upper
 
     @cached_property
-    def _knots(self) -> tuple[Floats, Floats]:
-        """The knots, those with the weightiest atoms first, and the share of S that is lost at each."""
+    def _knots(self) -> tuple[Floats, Floats, Floats]:
+        """The knots, weightiest first, and the atom at each as a share of S there and of the claims above 0."""
         risk = self.risk
         knots = np.append(risk.knots, risk.lower) if risk.lower > 0 else risk.knots
         if not knots.size:
-            return knots, knots
+            return knots, knots, knots
         before, after = risk.log_survival(knots * (1 - 1e-12)), risk.log_survival(knots * (1 + 1e-12))
         jumps = -np.expm1(after - before)
-        order = np.argsort(-jumps * np.exp((before - before.max()) / 2), kind="stable")
-        return knots[order], jumps[order]
+        reaching = np.exp(np.maximum(before - risk.log_survival(np.zeros(1)), -300))
+        order = np.argsort(-jumps * np.sqrt(reaching), kind="stable")
+        return knots[order], jumps[order], (jumps * reaching)[order]
 
     @cached_property
     def unit(self) -> float:
@@ -77,11 +88,18 @@ class Claims:
         return unit
 
     @cached_property
+    def graininess(self) -> float:
+        """The root of the summed squares of the chances of atoms that halving the unit may never put on a node."""
+        knots, jumps, shares = self._knots
+        if not knots.size:
+            return 0.0
+        places = knots / self.unit
+        stray = (jumps > 1e-8) & (np.abs(places - np.round(places)) > 1e-12 * places)
+        return float(np.linalg.norm(shares[stray]))
+
+    @property
     def has_stray_atoms(self) -> bool:
-        """Whether there are atoms that halving the unit may never put on a node."""
-        knots, jumps = self._knots
-        places = knots[jumps > 1e-8] / self.unit
-        return bool(places.size and (np.abs(places - np.round(places)) > 1e-12 * places).any())
+        return self.graininess > 0
 
     @cached_property
     def ladder(self) -> tuple[Floats, Floats]:
@@ -96,6 +114,23 @@ class Claims:
         amounts, log_s = self.ladder
         rare = log_s < log_chance
         return float(amounts[rare.argmax()]) if rare.any() else np.inf
+
+    def remaining_shares(self, spread: Spread, step: float) -> tuple[float, float]:
+        """Once the h^2 term is removed, the error left, as a share of how much it fell from the grid before.
+
+        For twice this step, and for this one. The error follows the variance that the lattice adds to a
+        claim, which goes as h^4 for a smooth density, and as h where most claims are far smaller than a cell.
+        """
+        head = spread.log_s[:_HEAD]
+        fine, middle, coarse, second = (_VARIANCES[:, : head.size] @ np.exp(head - head[0])).tolist()
+        earlier, latest = coarse - 4 * middle, middle - 4 * fine
+        if min(abs(earlier), abs(latest)) <= 1e-9 * abs(fine) or not 1.5 < earlier / latest < 12:
+            return SMOOTH
+        true = moments.pth_mean(self.risk, 0.0, head.size * step, 2.0)
+        added = second - np.exp(2 * (np.log(true.scaled / step) + true.log_scale) - head[0]).item()
+        left = fine - 3 * added
+        shares = (left + latest) / earlier, left / latest
+        return shares if max(map(abs, shares)) < 1.5 else SMOOTH
 
     def spread(self, step: float, count: float, budget: Budget) -> Spread:
         """The first `count` cells, or as many of them as a claim can reach."""

@@ -12,13 +12,14 @@ import numpy as np
 
 from phxl.engine.annual.budget import GridTooLarge
 from phxl.engine.annual.claims import RUNG
+from phxl.engine.annual.extrapolation import METHOD
 from phxl.engine.annual.sieve import UNDERFLOW, Sieve, Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import PH
 from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import Floats
 
-METHOD = "tilted FFT on grids that keep the mean, extrapolated to a step of zero"
+TOO_REMOTE = "the layer is too remote for its price to differ from 0"
 _TAIL_METHOD = "far tail from the largest claim alone"
 _LOG_TAIL_TARGET = math.log(1e-10)
 # The estimate of the tail's error holds only its leading terms.
@@ -66,6 +67,10 @@ def horizon(total: Total, weighting: Weighting, start: float, end: float) -> Hor
     log_lower = weighting.log_g(np.minimum(log_one - np.logaddexp(0, log_one + crowding), 0))
     inside = (amounts / RUNG >= start) & (amounts <= end)
     log_at_least = float(np.logaddexp.reduce((np.log(amounts * (1 - 1 / RUNG)) + log_lower)[inside]))
+    if end == np.inf:
+        # No price is below the expected loss, nor that below the mean less the deductible.
+        mean = np.exp(np.logaddexp.reduce(np.log(amounts * (1 - 1 / RUNG)) + log_one))
+        log_at_least = np.fmax(log_at_least, np.log(mean - start))
     enough = (log_doubts <= log_at_least + _LOG_TAIL_TARGET) & inside & (amounts < claims.upper)
     if not enough.any():
         if claims.upper < np.inf:
@@ -90,8 +95,10 @@ def _extent(total: Total, weighting: Weighting, start: float, cap: float) -> flo
     step = cap / cells
     lattice = total.lattice(total.claims.spread(step, cells, total.budget))
     log_s, extent = lattice.extent(start / step, weighting.depth_below)
+    # A far end costs little, and spares the first, coarse grids from resolving a narrow peak.
+    stretch = 1.5 if extent > 100 * cells else 1.0
     negligible = weighting.at(log_s) + math.log(extent * step + cap) < UNDERFLOW - 50
-    return start if negligible and cap == total.claims.upper else max(extent * step, start + step)
+    return start if negligible and cap == total.claims.upper else max(extent * step * stretch, start + step)
 
 
 def area(total: Total, weighting: Weighting, start: float, width: float) -> Estimate:
@@ -100,14 +107,15 @@ def area(total: Total, weighting: Weighting, start: float, width: float) -> Esti
     reach = horizon(total, weighting, start, end)
     top = reach.end
     if top <= start < end:
-        return exact(np.zeros(1), "the layer is too remote for its price to differ from 0")
+        return exact(np.zeros(1), TOO_REMOTE)
     for _ in range(12):
         if top == np.inf:
             break
-        sieve = Sieve(total, weighting, start, width if top >= end else top - start, reach.log_at_least)
+        covered = width if top >= end else top - start
+        sieve = Sieve(total, weighting, start, covered, reach.log_at_least, top < end and not reach.one_claim)
         sieve.run()
         if sieve.log_area < UNDERFLOW and sieve.log_error < UNDERFLOW:
-            return exact(np.zeros(1), METHOD)
+            return exact(np.zeros(1), TOO_REMOTE)
         found = Estimate(np.ones(1), np.exp(sieve.log_error - sieve.log_area), METHOD, sieve.log_area)
         if top >= end:
             return found
@@ -118,7 +126,7 @@ def area(total: Total, weighting: Weighting, start: float, width: float) -> Esti
             log_height = weighting.at(min(log_one_claim(total, top), 0))
             log_length = np.fmax(log_length, (np.log(tail.scaled) + tail.log_scale).item() - log_height)
         log_size = (np.log(found.scaled) + found.log_scale).item()
-        log_beyond = -np.inf if reach.one_claim else sieve.log_last_height + log_length
+        log_beyond = sieve.log_last_height + log_length
         if log_beyond < log_size - 16:
             found.error = found.error + np.exp(np.logaddexp(log_doubt, log_beyond) - log_size)
             return found

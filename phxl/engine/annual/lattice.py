@@ -28,6 +28,7 @@ NOTHING = -1e200
 _LOG_TOLERANCE = math.log(3e-8)
 _LOSS = 8.0
 _CERTAIN = -50.0
+_LONG = 1500
 _BAND_DROP = 6.0
 _FIRST_TILTS = -LADDER[LADDER > 0][::-1]
 
@@ -68,14 +69,15 @@ class Chances:
 
 @dataclass(frozen=True)
 class Need:
-    """Full accuracy where log S is above `top`, or its first value if higher, and none `depth` below that."""
+    """Full accuracy where log S is above `top`, or that of cell `anchor` if higher, and none `depth` below."""
 
     depth: float
     top: float = -np.inf
     wanted: Mask | None = None
+    anchor: int = 0
 
     def log_allowed(self, log_s: Floats) -> Floats:
-        fallen = np.maximum(max(self.top, log_s[0]) - log_s, 0)
+        fallen = np.maximum(max(self.top, log_s[min(self.anchor, log_s.size - 1)]) - log_s, 0)
         return log_s + fallen * (-1.1 * _LOG_TOLERANCE / self.depth) + _LOG_TOLERANCE
 
     def weighted_error(self, found: Chances) -> float:
@@ -182,7 +184,7 @@ class Lattice:
     ) -> list[Window]:
         """Transforms at rising tilts, from `first` until `last` or until the terms are below the floor."""
         bounds = Bounds(band.log_sum, LADDER / last)
-        top = max(bounds.level(first), need.top)
+        top = max(bounds.level(min(first + need.anchor, last - 1)), need.top)
         floor = top - need.depth if floor is None else floor
         end = last - 1.0
         if bounds.at(end, floor).min() < floor:
@@ -205,6 +207,8 @@ class Lattice:
             fit_at_end = serving(end)[0]
             enough = bounds.tilts[fit_at_end][0]
             chosen = int(bounds.tilts.searchsorted(min(steepest, enough)))
+            if enough < steepest and last > _LONG:
+                chosen = bounds.shortest(chosen, min(steepest, bounds.tilts[fit_at_end][-1]))
             windows.append(bounds.window(chosen))
             found.improve(*band.invert(windows[-1], found.first, found.last, self._budget))
             if enough <= steepest:

@@ -13,8 +13,6 @@ from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats
 
 _INNER = slice(MARGIN, -MARGIN)
-# Times the first cells of a claim: how much variance each of three doublings of the step adds.
-_ADDED_VARIANCE = np.array([size * np.tile(np.repeat([1.0, -1.0], size), 32 // size) for size in (1, 2, 4)])
 
 
 def place_of(amount: float, step: float) -> float:
@@ -39,6 +37,7 @@ class Level:
         self._width = width / step
         low = place_of(start, step) - self.first
         self._ends = [low + self._width, low] if start else [low + self._width]
+        self._cuts: list[tuple[int, float]] = []
         self._trim(low, self._width)
 
     def _trim(self, low: float, width: float) -> None:
@@ -54,10 +53,7 @@ class Level:
                 before, here, after = heights[cell + MARGIN - 1 : cell + MARGIN + 2].tolist()
                 fall = max(min(before - here, here - after), 0.0)
                 areas[cell] = share * (here - fall * (skipped + share / 2 - 0.5))
-
-    def by_block(self, values: Floats, low: int, high: int, size: int) -> Floats:
-        """The values of blocks low..high of `size` cells, a block to a row."""
-        return values[low * size - self.first : high * size - self.first].reshape(-1, size)
+                self._cuts.append((cell, share))
 
     @property
     def log_s(self) -> Floats:
@@ -67,17 +63,10 @@ class Level:
     def relative_noise(self) -> Floats:
         return np.exp(np.minimum(self.chances.log_error[_INNER] - self.log_s + 0.7, 0))
 
-    @cached_property
-    def shrinkage(self) -> float:
-        """How many times smaller the error that is left after the h^2 term becomes when h is halved.
-
-        It is 16 for a smooth claim, and as low as 2 where most claims are far smaller than a cell.
-        """
-        head = self.spread.log_s[:64]
-        fine, middle, coarse = (_ADDED_VARIANCE[:, : head.size] @ np.exp(head - head[0])).tolist()
-        rest = middle - 4 * fine
-        ratio = (coarse - 4 * middle) / rest if abs(rest) > 1e-9 * fine else 16.0
-        return ratio if 1.9 < ratio < 16 else 16.0
+    def steepness(self) -> Floats:
+        """How far log S falls across each cell, leaving out jumps."""
+        falls = np.abs(np.diff(self.chances.log_s))
+        return np.minimum(np.minimum(falls[MARGIN - 1 : -MARGIN], falls[MARGIN : 1 - MARGIN]), 1)
 
     @cached_property
     def hidden(self) -> Floats:
@@ -91,25 +80,40 @@ class Level:
         rest = -np.exp(log_s[here] - log_s[before]) * np.expm1(log_s[after] - log_s[here])
         share = np.where(whole_fall > 0, rest / whole_fall, 0).clip(0, 1)
         gaps = np.abs(heights[here] - heights[after] - share * (heights[before] - heights[after]))
-        gaps = np.where(self.areas > 0, np.nan_to_num(gaps), 0)
-        for end in self._ends:
-            self._add_fall_near(gaps, end, 1.0)
-        return gaps
+        return np.where((self.areas > 0) & (gaps > 0), gaps, 0)
 
     @property
     def thinness(self) -> float:
         return min(self._width, 1.0)
 
-    def corners(self) -> Floats:
-        """What the cells in which g turns a corner may lose."""
+    @property
+    def has_unresolved(self) -> bool:
+        return bool(self._cuts or self._weighting.log_kinks or self.spread.rough)
+
+    @cached_property
+    def unresolved(self) -> Floats:
+        """The errors that extrapolation does not remove: at the ends of the layer, and where g has a corner.
+
+        The largest fall between cells may be an atom on a node, which the grid holds exactly.
+        """
         losses = np.zeros(self.areas.size)
         for kink in self._weighting.log_kinks:
-            self._add_fall_near(losses, np.count_nonzero(self.chances.log_s > kink) - MARGIN, 1 / 8)
+            place = np.count_nonzero(self.chances.log_s > kink) - MARGIN
+            for cell in self._cells_at(place):
+                losses[cell] += self.thinness / 4 * np.sort(np.abs(self._differences(cell, 1)))[-2]
+        for end in self._ends if self.spread.rough else ():
+            for cell in self._cells_at(end):
+                falls = np.sort(np.abs(self._differences(cell, 1)))
+                losses[cell] += 2 * self.thinness * (falls[-2] - falls[0])
+        for cell, share in self._cuts:
+            bends = np.sort(np.abs(self._differences(cell, 2)))
+            losses[cell] += share * (1 - share) * (bends[0] if bends[1] > 30 * bends[0] else bends[1])
         return losses
 
-    def _add_fall_near(self, losses: Floats, place: float, share: float) -> None:
-        """The largest fall between cells may be an atom on a node, which the grid holds exactly."""
-        if -1e-9 <= place <= losses.size + 1e-9:
-            cell = min(max(int(place), 0), losses.size - 1)
-            falls = np.sort(np.abs(np.diff(self._heights[cell : cell + 2 * MARGIN + 1])))
-            losses[cell if self.areas[cell] > 0 else max(cell - 1, 0)] += share * falls[-2]
+    def _cells_at(self, place: float) -> list[int]:
+        """The cells of the layer that touch this place."""
+        cells = {math.floor(place - 1e-9), math.floor(place + 1e-9)}
+        return [cell for cell in cells if 0 <= cell < self.areas.size and self.areas[cell] > 0]
+
+    def _differences(self, cell: int, order: int) -> Floats:
+        return np.diff(self._heights[cell : cell + 2 * MARGIN + 1], order)

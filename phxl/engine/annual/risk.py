@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from phxl.engine.annual import horizon, tabulation
+from phxl.engine.annual import everyday, horizon, tabulation
 from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
 from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.pgf import Frequency, frequency_of
 from phxl.engine.annual.sieve import Total
-from phxl.engine.annual.tables import exact_table
+from phxl.engine.annual.tables import exact_table, long_table
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, PH, Curve, Distortion
 from phxl.engine.errors import NoAnswer
@@ -72,6 +73,8 @@ class Compound(Risk):
             end = min(max(reach.end, self.lower), self.upper)
             start = max(reach.start, self.lower) if reach.start < self.upper else self.lower
             total = self._total(Reach(start, end, reach.depth))
+            if total.claims.upper == 0:
+                return certain(0.0)
             table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
             if table is not None:
                 return tabulation.CountedTable(table)
@@ -100,17 +103,9 @@ class Compound(Risk):
             mean.method = f"expected count times expected claim; {mean.method}"
             return mean.plus(exact(np.array([sure - start]))) if sure != start else mean
         total = self._total(Reach(start, start + width, weighting.depth))
-        table = exact_table(total, start, start, start + width, weighting.depth_below)
-        if table is None:
-            found = horizon.area(total, weighting, start, width)
-            found.error = found.error + total.claims.risk.survival_error
-        else:
-            found = table.area(np.array([start]), np.array([width]), weighting)
-            found.method = "exact sum over the outcomes of the total"
+        found = _area(total, weighting, start, width)
         if extra := sure + (weighting.minimum_rate * width if weighting.minimum_rate else 0.0):
             found = found.plus(exact(np.array([extra])))
-        if not np.all(found.error <= ACCURACY):
-            raise GridTooLarge
         return found
 
     def log_survival(self, t: Floats) -> Floats:
@@ -124,6 +119,8 @@ class Compound(Risk):
             return log_s, errors
         top = float(t[pending].max())
         total = self._total(Reach(top, top, NEGLIGIBLE))
+        if total.claims.upper == 0:
+            return log_s, errors
         table: Risk | None = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
         if table is not None:
             table = tabulation.CountedTable(table)  # type: ignore[arg-type]
@@ -146,6 +143,25 @@ class Compound(Risk):
         thin = horizon.area(Total(self.count, claims, Budget()), Weighting(EXPECTED), amount, width)
         log_s = (np.log(thin.scaled) + thin.log_scale).item() - math.log(width)
         return min(log_s, 0.0), float(np.max(thin.error))
+
+
+def _area(total: Total, weighting: Weighting, start: float, width: float) -> Estimate:
+    if total.claims.upper == 0:
+        return exact(np.zeros(1), horizon.TOO_REMOTE)
+    table = exact_table(total, start, start, start + width, weighting.depth_below)
+    if table is None:
+        with suppress(GridTooLarge):
+            found = everyday.area(total, weighting, start, width) or horizon.area(
+                total, weighting, start, width
+            )
+            found.error = found.error + total.claims.risk.survival_error
+            if found.error <= ACCURACY:
+                return found
+        if (table := long_table(total, start, start + width, weighting.depth_below)) is None:
+            raise GridTooLarge
+    found = table.area(np.array([start]), np.array([width]), weighting)
+    found.method = "exact sum over the outcomes of the total"
+    return found
 
 
 def _without_gains(severity: Risk) -> Risk:

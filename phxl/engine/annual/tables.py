@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import gammaln
 
-from phxl.engine.annual.budget import GridTooLarge
+from phxl.engine.annual.budget import Budget, GridTooLarge
 from phxl.engine.annual.claims import common_unit, nearest_nodes
 from phxl.engine.annual.lattice import MARGIN, Need
 from phxl.engine.annual.sieve import Total
@@ -17,7 +18,8 @@ from phxl.engine.risks.discrete import Discrete, from_log_exceedance
 
 _SMALL_LATTICE = 2**14
 _LARGEST_LATTICE = 2**20
-_MOST_COMBINATIONS = 400_000
+_FEW_COMBINATIONS = 200_000
+_MOST_COMBINATIONS = 6_000_000
 _LARGEST_ERROR = 2e-7
 
 Depth = Callable[[float], float]
@@ -32,10 +34,18 @@ def exact_table(total: Total, low: float, start: float, end: float, depth: Depth
     try:
         step = _lattice_step(table)
         found = _on_lattice(total, step, (low, start, end), depth, _SMALL_LATTICE)
-        found = found or _by_combinations(total, table, start, depth)
+        found = found or _by_combinations(total, table, (start, end), depth, _FEW_COMBINATIONS)
         return found or _on_lattice(total, step, (low, start, end), depth, _LARGEST_LATTICE)
     except GridTooLarge:
         return None
+
+
+def long_table(total: Total, start: float, end: float, depth: Depth) -> Discrete | None:
+    """The same at more cost, for when no grid has served."""
+    table = total.claims.risk
+    if not isinstance(table, Discrete):
+        return None
+    return _by_combinations(replace(total, budget=Budget()), table, (start, end), depth, _MOST_COMBINATIONS)
 
 
 def _lattice_step(table: Discrete) -> float | None:
@@ -80,21 +90,26 @@ def _on_lattice(
     return None
 
 
-def _by_combinations(total: Total, table: Discrete, start: float, depth: Depth) -> Discrete | None:
+def _by_combinations(
+    total: Total, table: Discrete, amounts: tuple[float, float], depth: Depth, limit: int
+) -> Discrete | None:
     """Lists every way of choosing claims that are above 0, up to a number of them that is never reached."""
     log_before = np.append(0.0, table.log_exceedance[:-1])
     above = table.outcomes > 0
     sizes, log_reaching = table.outcomes[above], float(log_before[above][0])
     log_p = (log_before + np.log(-np.expm1(table.log_exceedance - log_before)))[above] - log_reaching
+    start, end = amounts
+    ceiling = min(end / sizes[0] + 2, total.frequency.most)
     needed = int(start / sizes[-1]) + 1
     usual = total.frequency.mean * math.exp(log_reaching)
-    if _combinations(min(max(usual, needed) + 1, total.frequency.most), sizes.size) > _MOST_COMBINATIONS:
+    if _combinations(min(max(usual, needed) + 1, ceiling), sizes.size) > limit:
         return None
     lattice = total.lattice(total.claims.spread(float(sizes[0]), 1, total.budget))
     # That many claims of the largest size exceed `start`, which bounds S(start) from below.
     handicap = -needed * float(log_p[-1])
     most = lattice.extent(needed - 1, lambda level: handicap + 1.2 * depth(level - handicap))[1]
-    if _combinations(most, sizes.size) > _MOST_COMBINATIONS:
+    most = min(most, ceiling)
+    if _combinations(most, sizes.size) > limit:
         return None
     counts = lattice.all_of(int(most))
     error = Need(np.inf).weighted_error(counts)
@@ -105,14 +120,14 @@ def _by_combinations(total: Total, table: Discrete, start: float, depth: Depth) 
 
     # Claims are added in rising order of size, so that each combination is met once.
     sums, log_ways, last, run = np.zeros(1), np.zeros(1), np.zeros(1, np.intp), np.zeros(1)
-    amounts, log_chances = [sums], [log_counts[:1]]
+    totals, log_chances = [sums], [log_counts[:1]]
     for n in range(1, log_counts.size):
         parent, place = ragged(sizes.size - last)
         last, run = last[parent] + place, np.where(place == 0, run[parent] + 1, 1)
         sums, log_ways = sums[parent] + sizes[last], log_ways[parent] + log_p[last] + np.log(n / run)
-        amounts.append(sums)
+        totals.append(sums)
         log_chances.append(log_ways + log_counts[n])
-    outcomes = np.concatenate(amounts)
+    outcomes = np.concatenate(totals)
     order = outcomes.argsort(kind="stable")
     outcomes, log_chance = outcomes[order], np.concatenate(log_chances)[order]
     log_s = np.logaddexp.accumulate(log_chance[:0:-1])[::-1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ import numpy as np
 from phxl.engine.annual import horizon
 from phxl.engine.annual.budget import ACCURACY, GridTooLarge
 from phxl.engine.annual.lattice import Need
-from phxl.engine.annual.sieve import BLOCK, Sieve, Total, Verdict
+from phxl.engine.annual.extrapolation import BLOCK, Verdict
+from phxl.engine.annual.sieve import Sieve, Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import NEGLIGIBLE, PH
 from phxl.engine.numerics import Floats, Mask, Real
@@ -63,58 +64,54 @@ class _Tabulator(Sieve):
     def __init__(self, total: Total, r: float, start: float, end: float, depth: float) -> None:
         super().__init__(total, Weighting(PH(r)), start, end - start)
         self._depth = depth
+
+    def refine(self) -> bool:
         self._fits: list[_Fit] = []
         self.smooth: list[_Pieces] = []
         self.stepped: list[_Pieces] = []
+        return super().refine()
 
-    def need(self, step: float, low: int, wanted: Mask) -> Need:
-        return Need(self._depth, wanted=wanted)
+    def need(self, step: float, first: int, wanted: Mask) -> tuple[Need, float]:
+        need, level = super().need(step, first, wanted)
+        return replace(need, depth=self._depth, top=-np.inf), level
 
-    def judge(self) -> Verdict:
-        verdict, finest = super().judge(), self.levels[-1]
-        coarse, middle, fine = (
-            level.by_block(level.log_s, self.low, self.high, size)
-            for level, size in zip(self.levels[1:], (2, 4, 8), strict=True)
-        )
-        once, before = (_paired(fine) - middle) / 3, (_paired(middle) - coarse) / 3
-        twice = (_paired(_paired(fine) + once) - _paired(middle) - before) / (finest.shrinkage - 1)
+    def judge(self, before: Verdict | None) -> Verdict:
+        verdict, blocks, finest = super().judge(before), self.blocks, self.levels[-1]
+        coarse, middle, fine = (blocks.rows(level, level.log_s) for level in self.levels[1:])
+        once, earlier = (_paired(fine) - middle) / 3, (_paired(middle) - coarse) / 3
+        share = self.total.claims.remaining_shares(finest.spread, finest.step)[1]
+        twice = (_paired(_paired(fine) + once) - _paired(middle) - earlier) * share
         coefficients = (fine - fine[:, :1]) @ _FITS[8] + once @ _FITS[4] + twice @ _FITS[2]
         coefficients[:, 0] += fine[:, 0]
-        misfit = np.full(self.open.size, np.inf)
+        misfit = np.full(blocks.open.size, np.inf)
         if self._fits:
             parent = self._fits[-1]
-            rows = parent.coefficients[self.low // 2 - parent.low : self.high // 2 - parent.low]
-            misfit = np.abs((rows @ _IN_PARENT).reshape(-1, _POINTS.size) - coefficients @ _IN_BLOCK).max(
-                axis=1
-            )
-        noise = finest.by_block(finest.relative_noise, self.low, self.high, BLOCK).max(axis=1)
+            rows = parent.coefficients[blocks.low // 2 - parent.low : blocks.high // 2 - parent.low]
+            gaps = (rows @ _IN_PARENT).reshape(-1, _POINTS.size) - coefficients @ _IN_BLOCK
+            misfit = np.abs(gaps).max(axis=1)
+        noise = blocks.rows(finest, finest.relative_noise).max(axis=1)
         # The left tail is seen through sqrt(1 - S), which magnifies errors as a low r does on the right.
         emphasis = np.minimum(2 * np.sqrt(np.abs(fine[:, -1])), 1)
         self._unsettled = misfit > _POINT_TARGET * emphasis + 100 * noise + 1e-14
-        as_steps = verdict.errors + np.abs(verdict.areas - self.sums(finest, finest.areas))
+        as_steps = verdict.errors + np.abs(verdict.areas - blocks.rows(finest, finest.areas).sum(axis=1))
         as_curve = np.where(misfit < 1e-3, verdict.areas * misfit / 2 + verdict.noise, np.inf)
         smooth = (as_curve <= as_steps) | (~self._unsettled & (misfit < 1e-3))
-        self._fits = [
-            *self._fits[-1:],
-            _Fit(self.low, self.block_width, coefficients, misfit + noise, smooth, fine),
-        ]
+        fit = _Fit(blocks.low, blocks.width, coefficients, misfit + noise, smooth, fine)
+        self._fits = [*self._fits[-1:], fit]
         errors = np.where(smooth, as_curve, as_steps)
         return verdict._replace(areas=verdict.areas * np.maximum(emphasis, 1e-6), errors=errors)
 
     def settled(self, verdict: Verdict) -> Mask:
         good = super().settled(verdict)
-        claims = self.total.claims
-        cells = max(self.open.size * BLOCK, self.levels[-1].spread.log_s.size)
-        if cells > _MODEST_GRID or self.block_width < 1e-12 * min(claims.unit, self.start + self.width):
-            return good
-        return good & ~self._unsettled
+        cells = max(self.blocks.open.size * BLOCK, self.levels[-1].spread.log_s.size)
+        finest = 1e-12 * min(self.total.claims.unit, self.start + self.width)
+        return good if cells > _MODEST_GRID or self.blocks.width < finest else good & ~self._unsettled
 
-    def record(self, blocks: Mask) -> None:
-        self._keep(self._fits[-1], np.flatnonzero(blocks))
+    def record(self, chosen: Mask) -> None:
+        self._keep(self._fits[-1], np.flatnonzero(chosen))
 
-    def revert(self, blocks: Mask, halves: Verdict, kept: slice) -> None:
-        self._keep(self._fits[-2], kept.start + np.flatnonzero(blocks[::2]))
-        super().revert(blocks, halves, kept)
+    def record_earlier(self, chosen: Mask, kept: slice) -> None:
+        self._keep(self._fits[-2], kept.start + np.flatnonzero(chosen[::2]))
 
     def _keep(self, fit: _Fit, blocks: Floats) -> None:
         smooth, rough = blocks[fit.smooth[blocks]], blocks[~fit.smooth[blocks]]

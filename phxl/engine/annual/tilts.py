@@ -29,6 +29,10 @@ class Window(NamedTuple):
     start: float
     stop: float
 
+    @property
+    def length(self) -> float:
+        return self.stop - self.start
+
     def halved(self) -> Window:
         """The same window on a grid of half the step."""
         return Window(self.tilt / 2, 2 * self.start, 2 * self.stop + 1)
@@ -95,6 +99,12 @@ class Bounds:
         # No chance exceeds 1.
         plain = (height - loss) / tilt
         return Window(tilt, max(start, plain), stop) if tilt > 0 else Window(tilt, start, min(stop, plain))
+
+    def shortest(self, first: int, steepest: float) -> int:
+        """Of a few tilts from number `first` up to `steepest`, the one that needs the shortest transform."""
+        last = int(self.tilts.searchsorted(steepest))
+        trials = range(first, last + 1, max((last - first) // 6, 1))
+        return min(trials, key=lambda i: self.window(i).length)
 
     def _add(self, tilts: Floats) -> None:
         self.tilts, order = np.unique(np.concatenate([self.tilts, tilts]), return_index=True)

@@ -12,14 +12,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from phxl.engine.annual.budget import LARGEST_GRID, Budget
+from phxl.engine.annual.budget import Budget
 from phxl.engine.annual.pgf import Frequency, Numbers
 from phxl.engine.annual.tilts import Window
 from phxl.engine.numerics import Floats
 
 # Below exp(-150) the total is linear in the claims' chance, so they are scaled up out of underflow.
 _LINEAR = -150.0
-_ROUNDING = 1e-15
+ROUNDING = 1e-15
 _FEW_CELLS = 400
 _DROPS = np.geomspace(1e-4, 1e4, 160)
 
@@ -90,14 +90,14 @@ class Band:
     ) -> tuple[int, Floats, Floats]:
         """Where the window's part of first..last starts, its log values, and the logs of their errors."""
         tilt = window.tilt
-        budget.spend(window.stop - window.start, 1 + self.frequency.terms / 8)
+        budget.spend(window.length, 1 + self.frequency.terms / 8)
         start = int(window.start)
-        length = _fast_length(int(window.stop) + 2 - start)
+        length = fast_length(int(window.stop) + 2 - start)
         first, last = max(first, start), min(last, start + length)
         # z - 1, divided by exp(gain) in case the tilt is too steep to exponentiate.
         gain = max(tilt, 0.0)
-        turns = _small_turns(length) if length <= 2**13 else _turns(length)
-        less_one = turns - math.expm1(-tilt) if tilt > 0 else math.exp(tilt) * turns + math.expm1(tilt)
+        circle = turns(length)
+        less_one = circle - math.expm1(-tilt) if tilt > 0 else math.exp(tilt) * circle + math.expm1(tilt)
         w: Numbers | float = 0.0
         if self.below is not None:
             spectrum, scale = self.below.spectrum(tilt, length)
@@ -107,7 +107,7 @@ class Band:
         spectrum *= less_one * np.exp(lifted)
         rise, log_scale, exponent = self.frequency.rise(w, spectrum, not cdf)
         tilted = np.fft.irfft(rise / (-less_one if cdf else less_one), length)
-        noise = max(_ROUNDING * (2 + exponent) * tilted.max(), -2 * tilted.min(), 1e-300)
+        noise = max(ROUNDING * (2 + exponent) * tilted.max(), -2 * tilted.min(), 1e-300)
         places = np.arange(first, last)
         untilt = (log_scale + scale - lifted) - tilt * places
         values = tilted[first:last] if last <= length else tilted[places % length]
@@ -118,15 +118,16 @@ def log_abs_expm1(x: Floats) -> Floats:
     return np.maximum(x, 0) + np.log(-np.expm1(-np.abs(x)))
 
 
-def _fast_length(least: int) -> int:
+def fast_length(least: int) -> int:
     unit = 1 << max(least.bit_length() - 4, 0)
-    return min(
-        next(unit * factor for factor in (8, 9, 10, 12, 15, 16) if unit * factor >= least), 2 * LARGEST_GRID
-    )
+    return next(unit * factor for factor in (8, 9, 10, 12, 15, 16) if unit * factor >= least)
 
 
+def turns(length: int) -> Numbers:
+    """z - 1 round the half of the unit circle that a real transform of this length visits."""
+    return _turns(length) if length <= 2**13 else _turns.__wrapped__(length)
+
+
+@lru_cache(64)
 def _turns(length: int) -> Numbers:
     return np.expm1(np.arange(length // 2 + 1) * (-2j * np.pi / length))
-
-
-_small_turns = lru_cache(maxsize=64)(_turns)

@@ -29,11 +29,16 @@ class Weighting(Curve):
 
     @cached_property
     def minimum_rate(self) -> float:
-        return float(self.curve.floor[0])
+        curve = self.curve
+        return float(curve.r == 0 if isinstance(curve, PH) else curve.floor[0])
 
     @property
     def power(self) -> float:
         return float(self.curve.power)
+
+    @cached_property
+    def depth(self) -> float:
+        return self.curve.depth
 
     @property
     def log_kinks(self) -> tuple[float, ...]:

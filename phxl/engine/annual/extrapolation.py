@@ -1,0 +1,125 @@
+"""Richardson's extrapolation of areas from four grids, block by block, with an estimate of its error."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from phxl.engine.annual.claims import SMOOTH, Claims
+from phxl.engine.annual.level import Level
+from phxl.engine.numerics import Floats, Indices, Mask
+
+METHOD = "tilted FFT on grids that keep the mean, extrapolated to a step of zero"
+BLOCK = 8
+_GROUPS = 48
+
+
+@dataclass
+class Blocks:
+    """Blocks of one width, numbered from 0, of which those from `low` on are in play if `open`."""
+
+    width: float
+    low: int
+    open: Mask
+    group: int = 1
+    """Atoms off the lattice move area back and forth between neighbours, which are then judged together."""
+
+    @property
+    def high(self) -> int:
+        return self.low + self.open.size
+
+    def halved(self, in_groups: bool) -> tuple[Blocks, slice]:
+        """The halves of the blocks from the first open one to the last, and which those are."""
+        left = np.flatnonzero(self.open)
+        kept = slice(int(left[0]), int(left[-1]) + 1)
+        halves = self.open[kept].repeat(2)
+        group = min(2 * self.group, 1 << (halves.size // _GROUPS).bit_length()) if in_groups else 1
+        return Blocks(self.width / 2, 2 * (self.low + kept.start), halves, group), kept
+
+    def rows(self, level: Level, values: Floats) -> Floats:
+        """A value for each cell of the level, a block to a row."""
+        size = round(self.width / level.step)
+        return values[self.low * size - level.first : self.high * size - level.first].reshape(-1, size)
+
+    @cached_property
+    def _starts(self) -> Indices:
+        return np.arange(-(self.low % self.group), self.open.size, self.group).clip(0)
+
+    @cached_property
+    def sizes(self) -> Indices:
+        return np.diff(self._starts, append=self.open.size)
+
+    def sums(self, level: Level, values: Floats) -> Floats:
+        """One for each group."""
+        sums = self.rows(level, values).sum(axis=1)
+        return sums if self.group == 1 else np.add.reduceat(sums, self._starts)
+
+    def whole_groups(self, chosen: Mask) -> Mask:
+        return chosen if self.group == 1 else np.logical_and.reduceat(chosen, self._starts).repeat(self.sizes)
+
+
+class Verdict(NamedTuple):
+    """For each block, in units of exp(log_unit)."""
+
+    areas: Floats
+    errors: Floats
+    noise: Floats
+    """The part of the error that is rounding."""
+    changes: Floats
+    """The part that is the change from the grids before."""
+    log_unit: float
+
+    def halved(self, kept: slice) -> Verdict:
+        areas, errors, noise, changes = np.array(self[:4])[:, kept].repeat(2, axis=1) / 2
+        return Verdict(areas, errors, noise, changes, self.log_unit)
+
+    def scale_to(self, other: Verdict | Level) -> float:
+        return math.exp(min(self.log_unit - other.log_unit, 600))
+
+
+def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Verdict | None) -> Verdict:
+    coarser, finest = levels[-2:]
+    raw = np.array([blocks.sums(level, level.areas) for level in levels])
+    shifts = np.array([[level.log_unit - finest.log_unit] for level in levels])
+    # In logarithms, because the error in a remote tail is a factor.
+    logs = np.log(np.maximum(raw, 1e-300)) + shifts
+    once = logs[1:] + (logs[1:] - logs[:-1]) / 3
+    shares = claims.remaining_shares(finest.spread, finest.step)
+    earlier, twice = once[1:] + (once[1:] - once[:-1]) * np.array(shares)[:, None]
+    correction = twice - logs[-1]
+    doubt = np.where(np.abs(correction) < 1, np.minimum(2 * np.abs(twice - earlier), 1), 1)
+    # Where the difference between grids changes sign, it is small by luck.
+    np.maximum(doubt[1:-1], np.minimum(doubt[:-2], doubt[2:]), out=doubt[1:-1])
+    factors = np.exp(correction.clip(-1, 1))
+    changes = doubt * np.maximum(factors, 1) * raw[-1]
+
+    errors, scale = np.zeros(changes.size), math.exp(min(shifts[-2, 0], 300))
+    for level, weight in ((finest, 1.0), (coarser, scale / 4)):
+        if level.has_unresolved:
+            errors += weight * blocks.sums(level, level.unresolved)
+    if shares != SMOOTH:
+        # Claims much smaller than a cell have their variance restored, but not their skewness.
+        lost = np.minimum(np.abs(once[-1] - once[-2]), 1) * min(abs(1 - shares[1]), 1)
+        errors += lost * blocks.sums(finest, finest.areas * finest.steepness()) / 3
+    if claims.has_stray_atoms:
+        # The variance that the grid adds depends on where each atom falls, so it is only roughly as h^2.
+        errors += 2 * claims.graininess * np.minimum(np.abs(correction), 1) * raw[-1]
+    if finest.spread.rough or coarser.spread.rough:
+        # The part that shrinks as h^2 is only the slope of S, which the extrapolation has dealt with.
+        smooth = blocks.sums(coarser, coarser.hidden) * (scale / 4)
+        errors += 2 * finest.thinness * np.abs(blocks.sums(finest, finest.hidden) - smooth)
+    areas = raw[-1] * factors
+    if blocks.group > 1:
+        areas = blocks.rows(finest, finest.areas).sum(axis=1) * factors.repeat(blocks.sizes)
+        changes, errors = ((part / blocks.sizes).repeat(blocks.sizes) for part in (changes, errors))
+    least = 0.0
+    if before is not None:
+        # An error that falls faster than the method allows has also done so by luck.
+        least = before.changes * (before.scale_to(finest) / (5 if claims.has_stray_atoms else 100))
+        least = np.minimum(least, areas)
+    noise = blocks.rows(finest, finest.areas * finest.relative_noise).sum(axis=1)
+    return Verdict(areas, errors + np.maximum(changes, least) + noise, noise, changes, finest.log_unit)
