@@ -9,7 +9,7 @@ from types import NoneType
 import numpy as np
 
 from phxl.cell_error import CellError
-from phxl.cells.numbers import decimal_mark, read_number
+from phxl.cells.numbers import parse_column, read_number
 from phxl.cells.values import COM_ERROR_RANGE, COM_OMITTED, Cell, as_rows, is_blank
 from phxl.engine.numerics import Floats
 
@@ -69,15 +69,14 @@ def read_block(value: Cell) -> Block:
         set_aside |= {i: cells[i] for i in np.flatnonzero(suspect).tolist() if cells[i] is not None}
         numbers[suspect] = np.nan
 
-    texts = {cell for cell in set_aside.values() if isinstance(cell, str)}
-    marks = {decimal_mark(text) for text in texts if "," in text or "." in text} - {None}
-    decimal = marks.pop() if len(marks) == 1 else None
-    parsed = {text: _number_or_nan(text, decimal) for text in texts}
+    parsed, decimal = parse_column({cell for cell in set_aside.values() if isinstance(cell, str)})
     others = {}
     for index in sorted(set_aside):
         cell = set_aside[index]
-        numbers[index] = number = parsed[cell] if isinstance(cell, str) else _number_or_nan(cell, decimal)
-        if number != number and not is_blank(cell):
+        number = parsed.get(cell) if isinstance(cell, str) else _number_or_none(cell)
+        if number is not None:
+            numbers[index] = number
+        elif not is_blank(cell):
             others[divmod(index, width)] = cell
     return Block(numbers.reshape(-1, width), others, decimal)
 
@@ -86,8 +85,8 @@ def _odd_places(cells: list[Cell]) -> list[int]:
     return [index for index, cell in enumerate(cells) if cell is not None and type(cell) not in _NUMERIC]
 
 
-def _number_or_nan(cell: Cell, decimal: str | None) -> float:
+def _number_or_none(cell: Cell) -> float | None:
     try:
-        return read_number(cell, decimal)
+        return read_number(cell)
     except CellError:
-        return np.nan
+        return None

@@ -21,7 +21,7 @@ def read_column(value: Cell, read: Callable[[Cell], float] = read_number) -> Und
     numbers = block.numbers.ravel()
     filled = np.flatnonzero(~np.isnan(numbers))
     first = filled[0] if filled.size else numbers.size
-    notes = []
+    notes: list[str] = []
     for place, cell in block.others.items():
         index = sum(place)
         try:

@@ -16,6 +16,8 @@ _STATISTIC = re.compile(r"(?:average|avg|mean|median|count|max|maximum|min|minim
 _MISSING = re.compile(
     r"n/?a|n\.a\.?|nan|nil|none|null|tb[acd]|unknown|missing|unlimited|inf|true|false|[-–—?.]+"
 )
+_NUMERAL = re.compile(r"[-+(<>~$€£. ]*[0-9]")
+_WORD = re.compile(r"[^\W\d]{4}")
 _MOST_HEADER_ROWS = 12
 
 
@@ -50,7 +52,7 @@ def is_label(cell: Cell) -> bool:
     text = tidy(cell).lower()
     if _MISSING.fullmatch(text):
         return False
-    return not re.match(r"[-+(<>~$€£. ]*[0-9]", text) or bool(re.search(r"[^\W\d]{4}", text))
+    return not _NUMERAL.match(text) or bool(_WORD.search(text))
 
 
 def extent(block: Block) -> tuple[Indices, Indices]:
@@ -73,6 +75,7 @@ def read_layout(block: Block) -> Layout:
     above: dict[Place, str] = {}
     totals: dict[int, Place] = {}
     has_labels = False
+    filled = set(rows.tolist()) if len(block.others) > _MOST_HEADER_ROWS else rows
     for place, cell in block.others.items():
         row, column = place
         if not is_label(cell):
@@ -80,9 +83,9 @@ def read_layout(block: Block) -> Layout:
         text = tidy(cell)
         if row < top:
             above[place] = text
-        elif TOTAL.search(text.lower()) and not np.isnan(block.numbers[row]).all():
+        elif TOTAL.search(text.lower()) and row in filled:
             totals[row] = place
-        elif column >= left or _STATISTIC.fullmatch(text.lower()) or np.isnan(block.numbers[row]).all():
+        elif column >= left or _STATISTIC.fullmatch(text.lower()) or row not in filled:
             raise block.refusal(place)
         else:
             has_labels = True

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 
@@ -23,6 +25,8 @@ _NUMBER = re.compile(
     (?P<after>(?:\ ?[-)]|\ ?{_CURRENCY}){{0,2}})""",
     re.VERBOSE,
 )
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)(?:0|[1-9][0-9]{0,20})(?:\.[0-9]{1,20})?")
+_MAY_START_NUMBER = re.compile(rf"[^a-z]|{_CURRENCY}", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("−–’", "--'")
 _ONE_GROUP = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WHOLE_PART = {
@@ -57,6 +61,24 @@ def decimal_mark(text: str) -> str | None:
     parts = _parts(text)
     fitting = [mark for mark in ".," if parts and _plain(parts["digits"], mark)]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def parse_column(texts: Iterable[str]) -> tuple[dict[str, float], str | None]:
+    """The texts that are numbers, and the decimal mark that they agree on."""
+    numbers, marks, doubtful = {}, set(), []
+    for text in texts:
+        if _PLAIN.fullmatch(text):
+            numbers[text] = float(text)
+            marks.add("." if "." in text else None)
+        elif _MAY_START_NUMBER.match(text) and _parts(text):
+            doubtful.append(text)
+            marks.add(decimal_mark(text))
+    marks.discard(None)
+    decimal = marks.pop() if len(marks) == 1 else None
+    for text in doubtful:
+        with suppress(CellError):
+            numbers[text] = parse_number(text, decimal)
+    return numbers, decimal
 
 
 def parse_number(text: str, decimal: str | None = None) -> float:

@@ -71,6 +71,11 @@ def solve_for_premium(
     refuse(f_b < -np.minimum(error, accuracy), unreachable)
     f_a, f_b = np.where(at_start, 0.0, f_a), np.where(f_b <= _COPYING_ERROR, 0.0, f_b)
     root, slope = bracketed_root(excess, b, a, f_b, f_a)
+    # A price that has levelled off before a trial is met by many parameters.
+    on_trial = np.flatnonzero((f_b == 0) & ~at_start)
+    if on_trial.size:
+        just_short = excess(b[on_trial] + (a - b)[on_trial] / 1000, on_trial)
+        slope[on_trial[just_short > -_COPYING_ERROR]] = 0
     refuse(
         ~(error <= accuracy) | np.isnan(root),
         f"the price near this {name} cannot be found to a relative error of {accuracy:g}: set a limit",

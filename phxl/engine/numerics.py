@@ -57,6 +57,10 @@ def range_sums(terms: Floats, first: Indices, last: Indices) -> Floats:
     return (sums[longer] - sums[shorter]) + (lost[longer] - lost[shorter])
 
 
+def group_sums(group: Indices, terms: Floats, groups: int) -> Floats:
+    return np.bincount(group, terms, groups).astype(float, copy=False)
+
+
 def ragged(counts: Indices) -> tuple[Indices, Indices]:
     """For groups of the given sizes: the group of each member, and its place within it."""
     group = np.repeat(np.arange(counts.size), counts)

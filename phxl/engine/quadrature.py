@@ -12,7 +12,7 @@ import numpy as np
 
 from phxl.engine.distortions.base import Curve
 from phxl.engine.estimate import Estimate
-from phxl.engine.numerics import EPS, LOG_TINY, Floats, Indices, Mask, ragged
+from phxl.engine.numerics import EPS, LOG_TINY, Floats, Indices, Mask, group_sums, ragged
 
 METHOD = "adaptive quadrature on a log scale"
 
@@ -37,9 +37,11 @@ _HALF_RULE = np.array(
 )
 _RULE = np.vstack([_HALF_RULE[:0:-1] * (-1, 1, 1), _HALF_RULE])
 NODES = (_RULE[:, 0] + 1) / 2
-SUM_AND_ERROR = np.array([_RULE[:, 1], _RULE[:, 1] - _RULE[:, 2]]) / 2
+# The gap between the rules overstates the error where S is smooth, but not at a singular end.
+_CAUTION = 8
+SUM_AND_ERROR = np.array([_RULE[:, 1], _CAUTION * (_RULE[:, 1] - _RULE[:, 2])]) / 2
 
-TOLERANCE = 2e-11
+TOLERANCE = 1e-10
 FROM_ZERO = np.array([-40.0, -20.0, -9.0, -3.0, 0.0])
 _OUTWARDS = np.concatenate([[0.0], 2.0 ** np.arange(-1, 8), 4.0 ** np.arange(4, 24)])
 _LONG = 8.0
@@ -77,6 +79,8 @@ def integrate(
 
     `cuts` is sorted, positive and not empty. It holds every jump and kink, and a typical size.
     """
+    # A start this near 0 changes nothing, and t / start would overflow.
+    start = np.where(start < 1e-100 * np.minimum(width, cuts[0]), 0.0, start)
     first = cuts.searchsorted(start, "right")
     inner = np.maximum(cuts.searchsorted(start + width, "left") - first, 0)
     work = np.cumsum(inner + 1 + 4 * (start == 0) + 6 * (width == np.inf)) // _BATCH_PANELS
@@ -129,8 +133,10 @@ class _Integrand:
         most = np.bincount(panels.layer, minlength=self._count) + _MOST_EXTRA_PANELS
         for _ in range(_MOST_ROUNDS):
             value, error, noise = sums
-            total = np.bincount(panels.layer, value, self._count)
-            coarse = error > np.maximum(TOLERANCE * np.maximum(value, total[panels.layer] / 8), noise)
+            total = group_sums(panels.layer, value, self._count)
+            coarse = error > np.maximum(
+                TOLERANCE * np.maximum(value, total[panels.layer] / 16), _CAUTION * noise
+            )
             if coarse.any():
                 coarse &= (np.bincount(panels.layer, minlength=self._count) < most)[panels.layer]
             if not coarse.any():
@@ -139,8 +145,8 @@ class _Integrand:
             finer = panels.take(coarse).split(4 if np.count_nonzero(coarse) < 50 else 2)
             panels = panels.take(~coarse).joined(finer)
             sums = np.hstack([sums[:, ~coarse], self._apply_rule(finer)])
-        total = np.bincount(panels.layer, sums[0], self._count).astype(float)
-        slack = np.bincount(panels.layer, 2 * sums[1] + sums[2], self._count)
+        total = group_sums(panels.layer, sums[0], self._count)
+        slack = group_sums(panels.layer, sums[1] + sums[2], self._count)
         return total, np.where(unfinished, np.inf, np.where(total > 0, slack / total, 0))
 
     def _shortened(self, panels: _Panels) -> tuple[_Panels, Mask]:

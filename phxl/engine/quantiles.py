@@ -8,13 +8,16 @@ from phxl.engine.errors import refuse, shown
 from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import EPS, Floats
 from phxl.engine.pricing import quietly, vectors
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import Risk, Smooth
 
 
 def value_at_risk(risk: Risk, level: Floats) -> Estimate:
-    """The least t with F(t) >= level. The slack lets 0.9 meet an outcome whose S is 0.1 but for rounding."""
-    log_u = np.log1p(-level) * (1 - 1e-14) + EPS * level / (1 - level)
-    return _located(risk, np.minimum(log_u, np.log1p(-level) / 2))
+    """The least t with F(t) >= level."""
+    log_u = np.log1p(-level)
+    if not isinstance(risk, Smooth):
+        # Lets a level of 0.9 meet a step of S that is 0.1 but for rounding.
+        log_u = np.minimum(log_u * (1 - 1e-14) + EPS * level / (1 - level), log_u / 2)
+    return _located(risk, log_u)
 
 
 def _located(risk: Risk, log_u: Floats) -> Estimate:

@@ -50,18 +50,19 @@ def bracketed_root(
     """
     root, slope = np.full((2, a.size), np.nan)
     index = np.arange(a.size)
-    gradient = (f_b - f_a) / (b - a)
-    step = np.where(np.isfinite(gradient), f_a / (f_a - f_b), 0.5)
+    gradient: Floats = (f_b - f_a) / (b - a)
+    step: Floats = np.where(np.isfinite(gradient), f_a / (f_a - f_b), 0.5)
     for _ in range(200):
         best = np.where(np.abs(f_a) < np.abs(f_b), a, b)
         residual = np.minimum(np.abs(f_a), np.abs(f_b))
-        margin = (tolerance * np.abs(best) + 1e-300) / np.abs(b - a)
+        margin: Floats = (tolerance * np.abs(best) + 1e-300) / np.abs(b - a)
         done = (margin > 0.5) | (residual <= 2 * EPS) | np.isnan(residual)
         if done.any():
             root[index[done]] = np.where(np.isnan(residual), np.nan, best)[done]
             slope[index[done]] = gradient[done]
-            index, a, b, f_a, f_b, step, margin, gradient = (
-                array[~done] for array in (index, a, b, f_a, f_b, step, margin, gradient)
+            index = index[~done]
+            a, b, f_a, f_b, step, margin, gradient = (
+                array[~done] for array in (a, b, f_a, f_b, step, margin, gradient)
             )
         if not index.size:
             break

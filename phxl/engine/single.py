@@ -10,7 +10,7 @@ import numpy as np
 
 from phxl.engine.numerics import EPS, Floats
 from phxl.engine.quadrature import FROM_ZERO, METHOD, NODES, SUM_AND_ERROR, TOLERANCE
-from phxl.engine.risks.base import Risk
+from phxl.engine.risks.base import THIN, Risk
 
 _SMALLEST, _LARGEST = 1e-100, 1e100
 
@@ -50,6 +50,8 @@ def single_layer(risk: Risk, attachment: float, limit: float, r: float) -> Singl
     if not attachment:
         return _by_quadrature(risk, limit, _GROUND_UP.nodes, 1.0, _GROUND_UP.weights, r)
     span = math.log1p(limit / attachment)
+    if span < THIN:
+        return None
     for mesh in (_ONE if span < 1 else _THREE, _TWELVE):
         if single := _by_quadrature(risk, attachment, span * mesh.nodes, span, mesh.weights, r):
             return single

@@ -50,7 +50,7 @@ def PH_ALLOCATE(
 ) -> Answer:
     """A row of each column's share of the price of the row totals. The shares add up to that price."""
     if weights is None or np.isnan(weights).all():
-        chances = np.ones(len(scenarios.data))
+        chances: Floats = np.ones(len(scenarios.data))
     else:
         chances = beside(scenarios, weights, "weights")
         if np.isnan(chances).any():

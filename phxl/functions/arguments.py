@@ -11,7 +11,7 @@ from phxl.cells.reading import understand_distortion, understand_risk
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, is_blank, nearest, pass_on_error, quoted
 from phxl.engine.distortions import Distortion
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Real
 from phxl.engine.risks import Risk
 
 Kind = Literal["risk", "distortion", "number", "word", "range"]
@@ -98,5 +98,5 @@ DistortionArg = Annotated[Distortion, DISTORTION]
 AttachmentArg = Annotated[Floats, number("The loss at which the layer starts to pay.")]
 LimitArg = Annotated[Floats, limit('The most that the layer pays, or "unlimited".')]
 PremiumArg = Annotated[Floats, number("The premium to be matched, net of expenses.")]
-OptionalAttachmentArg = Annotated[Floats, number("Where the layer starts. Omit it for the whole risk.")]
-OptionalLimitArg = Annotated[Floats, limit("The most that the layer pays. Omit it for no limit.")]
+OptionalAttachmentArg = Annotated[Real, number("Where the layer starts. Omit it for the whole risk.")]
+OptionalLimitArg = Annotated[Real, limit("The most that the layer pays. Omit it for no limit.")]

@@ -73,7 +73,9 @@ def read_argument(argument: Argument, value: Cell) -> Any:
 
 def _holds_risk_texts(block: Block) -> bool:
     texts = (cell for cell in block.others.values() if isinstance(cell, str))
-    return bool(np.isnan(block.numbers).all()) and any(map(looks_like_call, texts))
+    return bool(np.isnan(block.numbers).all()) and any(
+        looks_like_call(text) and ("=" in text or ":" in text) for text in texts
+    )
 
 
 def _spread(argument: Argument, block: Block) -> Spread:

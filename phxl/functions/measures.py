@@ -7,7 +7,7 @@ import numpy as np
 
 from phxl.engine import distance, measures
 from phxl.engine.estimate import Estimate
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Real
 from phxl.engine.pricing import WHOLE
 from phxl.functions import arguments
 from phxl.functions.arguments import OptionalAttachmentArg, OptionalLimitArg, RiskArg
@@ -45,7 +45,7 @@ def PH_MEASURE(
     attachment: OptionalAttachmentArg = WHOLE,
     limit: OptionalLimitArg = inf,
     parameter: Annotated[
-        Floats,
+        Real,
         arguments.number(
             "beta for epd, p for pth_mean, theta for dutch, the level for value_at_risk and tvar."
         ),

@@ -123,10 +123,7 @@ class WorksheetFunction:
             return Working(CellError(NUM, "there is not enough memory for this call: use smaller ranges"))
         if isinstance(answer, Answer):
             return Working(answer.cells, answer.method, answer.error, notes=list(answer.notes))
-        error = answer.error
-        return Working(
-            answer.value.item(), answer.method, error if isinstance(error, float) else error.item()
-        )
+        return Working(answer.value.item(), answer.method, np.asarray(answer.error).item())
 
     def _over_ranges(self, things: list[Any]) -> Working:
         if self.returns_table:

@@ -116,7 +116,7 @@ def _aligned(attachments: Floats, limits: Floats, premiums: Floats) -> tuple[Flo
     if (premiums <= 0).any():
         raise CellError(
             NUM,
-            f"premiums: a quote is {shown(np.nanmin(premiums))}, but must be above 0: or leave it blank",
+            f"premiums: a quote is {shown(float(np.nanmin(premiums)))}, but must be above 0, or blank",
         )
     return attachments, limits, premiums
 

@@ -10,7 +10,7 @@ from tests.reference import curves, integrals, sweep
 from tests.reference.curves import mp, mpf
 
 
-@pytest.mark.parametrize("seed", [*range(4 * len(sweep.RISKS)), 677, 851, 1340])
+@pytest.mark.parametrize("seed", [*range(4 * len(sweep.RISKS)), 677, 851, 1340, 2550, 2609, 3274, 3300])
 def test_sweep_case(seed):
     case = sweep.case(seed)
     assert sweep.verdict(case, case.reference())[0] in ("exact", "rightly refused"), case.call
@@ -43,6 +43,12 @@ def test_pareto_keeps_its_digits_at_the_edge_of_divergence(r):
 )
 def test_an_infinite_price_is_reported(risk, r):
     assert_error(PH_MEAN(risk, r), "#NUM!", "infinite", "set a limit")
+
+
+@pytest.mark.parametrize("r", [0.25 + 1e-7, 0.2501])
+def test_burr_at_the_edge_of_divergence(r):
+    expected = 15 * mp.beta(0.5, 2 * mpf(r) - 0.5)
+    assert PH_MEAN("burr(alpha=2, lambda=900, tau=2)", r) == close(float(expected))
 
 
 def test_a_finite_price_beyond_a_cell_is_not_called_infinite():

@@ -176,6 +176,8 @@ def test_a_premium_that_no_r_gives_is_told_the_range():
     assert PH_IMPLIED_R(risk, [[1, 4]]) == [[1, 0]]
     assert_error(PH_IMPLIED_R(EXPONENTIAL, 4), "#NUM!", "from 5 (at r = 1) upwards")
     assert_error(PH_CALIBRATE(risk, 2.5, "denneberg"), "#NUM!", "to 2 ")
+    for family in ("tvar", "wang"):
+        assert_error(PH_CALIBRATE(risk, 4, family), "#NUM!", "does not determine")
     assert_error(PH_IMPLIED_R(column(5, 9), 2, 1, 2), "#NUM!", "does not determine")
     assert_error(PH_IMPLIED_R("pareto(alpha=1, lambda=1)", 5), "#NUM!", "infinite")
 

@@ -107,9 +107,15 @@ def gamma(shape, scale):
         x, a = t / scale, mpf(shape)
         if not x or x > 1e18:
             return mpf(not x)
-        if x < a + 1:
-            return 1 - mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(1, a + 1, x, maxterms=10**6)
-        return mp.gammainc(a, x, mp.inf, regularized=True)
+        if x < a + 60 + 10 * mp.sqrt(a):
+            with mp.workdps(80):
+                return 1 - mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(1, a + 1, x, maxterms=10**6)
+        # The asymptotic series: mpmath's own gammainc takes seconds here.
+        total, term, k = mpf(0), mpf(1), 0
+        while abs(term) > 1e-22:
+            k += 1
+            total, term = total + term, term * (a - k) / x
+        return mp.exp((a - 1) * mp.log(x) - x - mp.loggamma(a)) * total
 
     marks = _around(mpf(max(shape, 1)) * scale, min(shape**-0.5, 1))
     return Loss(_text("gamma", shape=shape, scale=scale), survival, marks)

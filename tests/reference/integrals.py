@@ -42,7 +42,8 @@ def _march(f, start, end, so_far):
         fine = _gauss(f, x, step, _FINE)
         gap = abs(fine - _gauss(f, x, step, _COARSE))
         # The 12-point rule has about the square of the 6-point rule's error, but not at an end of the range.
-        if gap > max(fine * 1e-9, (scale + fine) * 1e-17) and step > 1e-25:
+        at_an_end = x - start < step or end - x < 2 * step
+        if gap > max(fine * (1e-15 if at_an_end else 1e-9), (scale + fine) * 1e-17) and step > 1e-25:
             step /= 2
             continue
         died_away = next_height <= height and next_height * max(x - start, 1) * 1e10 <= scale * 1e-16

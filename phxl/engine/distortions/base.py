@@ -20,7 +20,6 @@ class Curve(ABC):
     """g(u), worked in logarithms so that u may lie far below the smallest float."""
 
     formula: ClassVar[str] = ""
-    absolute_error: ClassVar[float] = 0.0
 
     @abstractmethod
     def log_inside(self, log_u: Floats) -> Floats:
@@ -44,6 +43,11 @@ class Curve(ABC):
     def log_kinks(self) -> tuple[float, ...]:
         """log u at each corner of g."""
         return ()
+
+    @property
+    def absolute_error(self) -> float:
+        """The rounding error of g, where it does not shrink with g."""
+        return 0.0
 
     @property
     def floor(self) -> Floats:
@@ -122,7 +126,10 @@ class Complement(Curve):
     """1 - g(u): what is integrated over the gains of a risk that can be negative."""
 
     curve: Curve
-    absolute_error = 4 * EPS
+
+    @property
+    def absolute_error(self) -> float:
+        return 0.0 if isinstance(self.curve, PH) else 4 * EPS
 
     def log_inside(self, log_u: Floats) -> Floats:
         return log_complement(np.minimum(self.curve.log_inside(log_u), 0))

@@ -39,7 +39,7 @@ def fit(claims: Claims, name: str) -> Fit:
             f"{name} needs at least {fitted} different claims below their limits: add claims", True
         )
     try:
-        point = np.empty(0)
+        point: Floats = np.empty(0)
         if family.box:
             rough = claims.thinned(_THINNED_CLAIMS)
             point = peak(partial(_height, family, claims), partial(_height, family, rough), family.box)

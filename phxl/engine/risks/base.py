@@ -10,10 +10,13 @@ import numpy as np
 from phxl.engine import quadrature
 from phxl.engine.distortions.base import PH, Curve
 from phxl.engine.estimate import ACCURACY, Estimate, exact
-from phxl.engine.numerics import EPS, LOG_TINY, NO_AMOUNTS, Floats, Real
+from phxl.engine.numerics import EPS, LOG_TINY, NO_AMOUNTS, Floats, Real, product_less_one
 from phxl.engine.roots import first_where
 
+# A layer this narrow, beside its attachment, spans only a few floats.
+THIN = 1e-13
 _LARGEST_AMOUNT = 1e305
+_POWER_TAIL_FROM = 1e190
 
 
 class Reach(NamedTuple):
@@ -121,6 +124,16 @@ class Risk(ABC):
         """The same, for layers of positive width that lie between `lower` and `upper`."""
         if isinstance(curve, PH) and (closed := self.ph_closed_form(start, width, curve.r)):
             return closed
+        if isinstance(curve, PH) and self.tail_index < np.inf:
+            decay = np.broadcast_to(product_less_one(curve.r, self.tail_index), start.shape)
+            slow = (width == np.inf) & (decay < 1e-3) & (start < _POWER_TAIL_FROM)
+            if slow.any() and self._has_power_tail():
+                body = self.area_inside(start, np.where(slow, _POWER_TAIL_FROM - start, width), curve)
+                log_height = curve.log_inside(self.log_survival(np.full(start.size, _POWER_TAIL_FROM)))
+                tail = np.where(slow, np.exp(log_height + np.log(_POWER_TAIL_FROM)) / decay, 0)
+                return body.plus(
+                    Estimate(tail, EPS * (4000 + 0.5 / np.abs(decay)), "the power tail in closed form")
+                )
         corners = self.corners(np.array(curve.log_kinks))
         cuts = np.concatenate([self.knots, self.landmarks, corners])
         if self.lower >= 0:
@@ -131,7 +144,19 @@ class Risk(ABC):
         else:
             total = self._area_across_zero(cuts, start, width, curve)
         total.error = total.error + self.survival_error
+        if (thin := width < THIN * np.abs(start)).any():
+            total.error = total.error + thin * self._rounding_at(start, curve)
         return total
+
+    def _rounding_at(self, t: Floats, curve: Curve) -> Floats:
+        """What rounding t does to g. In a wider layer the quadrature reads this from the fall across it."""
+        log_g = curve.log_g(self.log_survival(t * (1 + THIN * np.array([[-1], [0], [1]]))))
+        return np.nan_to_num(np.fmin(*np.abs(np.diff(log_g, axis=0)))) * 4 * EPS / THIN
+
+    def _has_power_tail(self) -> bool:
+        """Near the edge of divergence the far tail is most of the price, and too long for quadrature."""
+        near, far = self.log_survival_from(_POWER_TAIL_FROM, np.array([0.0, 500.0]))
+        return abs(near - far - 500 * self.tail_index) < -8 * EPS * far
 
     def ph_closed_form(self, start: Floats, width: Floats, r: Real) -> Estimate | None:
         return None

@@ -98,7 +98,12 @@ class Mixture(_Derived):
 
     @cached_property
     def landmarks(self) -> tuple[float, ...]:
-        return tuple(mark for risk in self.sources for mark in risk.landmarks)
+        marks = np.unique([mark for risk in self.sources for mark in risk.landmarks])
+        if marks.size > 24:
+            # One for each doubling is enough, and keeps the work in step with the number of parts.
+            _, firsts = np.unique(np.sign(marks) * (2000 + np.frexp(marks)[1]), return_index=True)
+            marks = np.append(marks[firsts], marks[-1])
+        return tuple(marks.tolist())
 
     def prepared(self, reach: Reach) -> Risk:
         parts = tuple((weight, risk.prepared(reach)) for weight, risk in self.parts)

@@ -42,17 +42,15 @@ class Count(Risk):
 
     def log_probabilities(self, reach: Reach) -> Floats:
         """log P(N = k) from k = 0 for as far as `reach` needs."""
-        length = self.mean + 12 * math.sqrt(self.variance) + 48
-        while True:
-            length = min(length, self.upper, LONGEST_TABLE)
-            if self.mean > LONGEST_TABLE:
-                break
+        margin = 16 * math.sqrt(self.variance) + 48
+        while self.mean <= LONGEST_TABLE:
+            length = min(self.mean + margin, self.upper, LONGEST_TABLE)
             log_p = self._log_table(int(length))
             if length == self.upper or self._is_enough(log_p, reach):
                 return log_p
             if length == LONGEST_TABLE:
                 break
-            length *= 3
+            margin *= 4
         raise NoAnswer(
             f"the count needs a table of more than {LONGEST_TABLE:,} terms:"
             " set a limit, raise r, or lower its mean or variance"

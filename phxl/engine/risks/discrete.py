@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from phxl.engine.distortions.base import PH, Curve
 from phxl.engine.errors import FINITE, FRACTION, LARGEST_PARAMETER, NoAnswer, shown
 from phxl.engine.estimate import Estimate
-from phxl.engine.numerics import EPS, Floats, Indices, ragged, range_sums, running_sums
+from phxl.engine.numerics import EPS, Floats, Indices, group_sums, ragged, range_sums, running_sums
 from phxl.engine.risks.base import Risk
 from phxl.engine.weights import check_total
 
@@ -87,9 +87,7 @@ class Discrete(Risk):
             return _steps_at_many_r(widths, log_s, first, last, curve.power)
         layer, place = ragged(steps)
         step = first[layer] + place
-        return np.bincount(
-            layer, widths[step] * np.exp(curve.take(layer).log_inside(log_s[step])), steps.size
-        )
+        return group_sums(layer, widths[step] * np.exp(curve.take(layer).log_inside(log_s[step])), steps.size)
 
 
 def _steps_at_many_r(widths: Floats, log_s: Floats, first: Indices, last: Indices, r: Floats) -> Floats:
