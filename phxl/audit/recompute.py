@@ -7,7 +7,8 @@ from phxl.audit.calls import Argument, Calls, PhxlCall, Range
 from phxl.cell_error import CellError
 from phxl.headless.address import Area, Cell
 from phxl.headless.book import MAX_RANGE_CELLS, Book, Formula, Result, Value, errors_in
-from phxl.headless.machine import CIRCULAR, NOT_IMPLEMENTED, Machine
+from phxl.headless.conversion import CIRCULAR, NOT_IMPLEMENTED
+from phxl.headless.machine import Machine
 from phxl.headless.shapes import Shape
 from phxl.headless.syntax import Call, Expression, Reference, Token, sole_node
 from phxl.headless.translate import Part, Translator, call_parts, render, serial

@@ -47,9 +47,10 @@ def evaluate_formula(
     from phxl.headless import evaluate
     from phxl.headless.book import errors_in
     from phxl.headless.display import as_text, for_json
-    from phxl.headless.sources import read_source
+    from phxl.headless.sources import read_source, split_source
 
     named: dict[str, Rows] = {}
+    hints = []
     for item in ranges or []:
         name, source = _pair(item, "--range", "losses=claims.csv:Loss")
         if name.casefold() in map(str.casefold, named):
@@ -60,10 +61,15 @@ def evaluate_formula(
             [columns.header, *columns.rows] if columns.header and columns.header[1:] else columns.rows
         )
         _tell(columns.notes)
+        if len(columns.rows[0]) > 1 and not split_source(source)[1]:
+            hints.append(
+                f"{name} is all {len(columns.rows[0])} columns of its file. For one, write {name}={source}:COLUMN."
+            )
     result = evaluate(formula, named)
     print(json.dumps(for_json(result)) if as_json else as_text(result))
     if errors_in(result):
         _tell_errors("", result, beside_value=not as_json)
+        _tell(hints)
         for rows in named.values():
             _tell([error.message for error in errors_in(rows)[:3] if error.message not in str(result)])
         raise typer.Exit(1)

@@ -56,6 +56,9 @@ _ONE_VALUE_AT: dict[str, range | tuple[int, ...]] = {
     "INDEX": (1, 2),
 }
 
+# Which argument holds the values that the criteria choose from.
+SUMMED_AT = {"SUMIF": 2, "AVERAGEIF": 2, **dict.fromkeys(_names("SUMIFS AVERAGEIFS MAXIFS MINIFS"), 0)}
+
 # formualizer handles an array in these as Excel does.
 ELEMENTWISE_ALREADY = _names("IF IFERROR IFNA")
 VOLATILE = _names("RAND RANDARRAY RANDBETWEEN NOW TODAY")

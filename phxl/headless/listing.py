@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from phxl.cell_error import CellError
+from phxl.cells.layout import is_label
 from phxl.cells.numbers import AmbiguousNumber
 from phxl.files import UsageError
 from phxl.headless.address import column_letters, column_number
@@ -16,10 +17,14 @@ from phxl.headless.resolve import suggestion
 from phxl.headless.typed_text import day_comes_first, decimal_marks, is_number, typed
 
 _HEADER_WITHIN = 100
+# Full-width letters and digits become plain ones, and a space of no width goes.
+_LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x200B: None}
 _TOTAL_WORD = (
     r"(?:(?:grand ?|sub-? ?)?tota(?:ls?|le|al|ux)|sum(?:me|a)?|somme|gesamt(?:summe|ergebnis)?|average|mean)"
 )
 _TOTAL = re.compile(rf"{_TOTAL_WORD}:?", re.IGNORECASE)
+# Digits other than a year or a unit of thousands.
+_AMOUNT = re.compile(r"(?<![\w.,])(?!(?:(?:19|20)\d\d|0+s?|1,?000s?)\b)\d")
 _RISK_TEXT = re.compile(r"\w+\(.*[\d].*\)")
 _MENTIONS_TOTAL = re.compile(rf"\b{_TOTAL_WORD}\b", re.IGNORECASE)
 
@@ -38,7 +43,13 @@ def _key(value: Value) -> str:
 
 
 def _tidy(value: Value) -> Value:
-    return value.strip().strip("\u200b") or None if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return (value if value.isascii() else value.translate(_LOOKALIKES)).strip() or None
+
+
+def _stands_for_number(value: Value) -> bool:
+    return not is_label(value) or bool(_AMOUNT.search(str(value)))
 
 
 class Listing:
@@ -86,6 +97,10 @@ class Listing:
             raise UsageError(f"{self._label} has a header and no rows beneath it.")
         self._check_widths(header)
         notes: list[str] = []
+        if not wanted and any(self._rows[: max(header, 0)]):
+            notes.append(
+                f"{self._label}: row {header + 1} is taken as the header, and the rows above it as titles."
+            )
         columns = [self._column(position, header + 1) for position in positions]
         left_out = self._totals(header + 1, columns, notes)
         for position, column in zip(positions, columns, strict=True):
@@ -104,6 +119,12 @@ class Listing:
             return -1
         first = next(index for index, pattern in enumerate(patterns) if pattern >= usual[0][0])
         worded = [index for index in range(first) if start[index] and not patterns[index]]
+        # A first row of data with "n/a" or "about 500" for its number must not pass for the header.
+        while len(worded) > 1 and worded[-2] == worded[-1] - 1:
+            above, below = ([_item(start[row], place) for place in usual[0][0]] for row in worded[-2:])
+            if None in above or not any(map(_stands_for_number, below)):
+                break
+            worded.pop()
         return max(worded, default=-1)
 
     def _by_place(self, wanted: str | None) -> list[int]:

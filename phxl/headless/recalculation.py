@@ -6,7 +6,8 @@ from functools import cached_property
 from phxl.cell_error import CellError
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, CellSet, area_from
 from phxl.headless.book import Book, Formula, Result, Rows, Value, as_rows, errors_in, item_at
-from phxl.headless.machine import CIRCULAR, NOT_IMPLEMENTED, Machine
+from phxl.headless.conversion import CIRCULAR, NOT_IMPLEMENTED
+from phxl.headless.machine import Machine
 from phxl.headless.shapes import Shape, Shapes
 from phxl.headless.translate import Part, Translator, render
 

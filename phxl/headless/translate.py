@@ -3,7 +3,8 @@
 The `PHXL.` functions in the text are Python callbacks: see `machine`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Set
+from itertools import chain
 
 from phxl.functions import FUNCTIONS
 from phxl.headless import builtins
@@ -26,6 +27,8 @@ from phxl.headless.syntax import (
 # Text, or what writes it for one copy of the formula, given that copy's cell and serial number.
 Part = str | Callable[[Cell, int], str]
 
+_COMPARISONS = frozenset({"=", "<>", "<", "<=", ">", ">="})
+
 
 def serial(_: Cell, number: int) -> str:
     return str(number)
@@ -46,6 +49,27 @@ def obstacle_parts(node: Obstacle) -> list[Part]:
 
 def render(parts: list[Part], cell: Cell, number: int) -> str:
     return "".join([part if isinstance(part, str) else part(cell, number) for part in parts])
+
+
+def _operands(nodes: Expression, operators: Set[str]) -> list[Expression]:
+    """Operand, operator, operand, and so on."""
+    pieces: list[Expression] = [()]
+    for node in nodes:
+        if isinstance(node, Token) and node.kind == "operator" and node.text in operators:
+            pieces += [(node,), ()]
+        else:
+            pieces[-1] += (node,)
+    return pieces
+
+
+def _is_text(expression: Expression) -> bool:
+    node = sole_node(expression)
+    return isinstance(node, Token) and node.kind == "text"
+
+
+def _is_huge(expression: Expression) -> bool:
+    node = sole_node(expression)
+    return isinstance(node, Token) and node.kind == "number" and float(node.text) >= 1e30
 
 
 def _may_be_array(expression: Expression) -> bool:
@@ -112,9 +136,26 @@ class Translator:
         if not arrays and ":" in operators and len(operators) == 1:
             return ["@(", *self.expression(nodes, arrays=True), ")"]
         whole_columns = (whole_columns and len(nodes) == 1) or "@" in operators
-        return [
-            part for node in nodes for part in self._node(node, arrays or ":" in operators, whole_columns)
-        ]
+        # Comparisons bind most loosely, and then &, so what lies between them is a whole operand.
+        if operators & _COMPARISONS:
+            is_exact = any(_is_text(side) for side in _operands(nodes, _COMPARISONS)[::2])
+            rounded = not is_exact and not (arrays and _may_be_array(nodes))
+            return self._sides(nodes, _COMPARISONS, "PHXL.COMPARED" if rounded else "", arrays)
+        if "&" in operators:
+            return self._sides(nodes, {"&"}, "PHXL.JOINED", arrays)
+        arrays = arrays or ":" in operators
+        return [part for node in nodes for part in self._node(node, arrays, whole_columns)]
+
+    def _sides(self, nodes: Expression, operators: Set[str], repair: str, arrays: bool) -> list[Part]:
+        parts: list[Part] = []
+        for index, piece in enumerate(_operands(nodes, operators)):
+            if index % 2:
+                parts += self._node(piece[0], arrays, False)
+            elif repair and piece and not _is_text(piece):
+                parts += call_parts(repair, [self.expression(piece, arrays=arrays)])
+            else:
+                parts += self.expression(piece, arrays=arrays)
+        return parts
 
     def _node(self, node: Node, arrays: bool, whole_columns: bool) -> list[Part]:
         match node:
@@ -160,19 +201,25 @@ class Translator:
         lifted = _array_positions(call) if arrays and name not in builtins.ELEMENTWISE_ALREADY else []
         if name == "CHOOSE" and 0 not in lifted:
             lifted = []
+        is_conditional = name in builtins.SUMMED_AT and len(call.arguments) > 2
         arguments = [
             self.expression(
                 argument,
                 arrays=arrays or not builtins.takes_one_value(name, position),
-                whole_columns=not lifted and not builtins.takes_one_value(name, position),
+                whole_columns=not (lifted or is_conditional) and not builtins.takes_one_value(name, position),
             )
             for position, argument in enumerate(call.arguments)
         ]
+        if name == "MATCH" and len(arguments) == 2 and _is_huge(call.arguments[0]):
+            return call_parts("PHXL.LAST", [self.expression(call.arguments[1], arrays=True)])
         if name == "INDIRECT":
             return call_parts(name, [call_parts("PHXL.ADDRESS", [[serial], *arguments])])
+        each = call_parts("PHXL.EACH", [[quote(name)], *(item or ["PHXL.BLANK()"] for item in arguments)])
         if lifted:
-            present = [argument or ["PHXL.BLANK()"] for argument in arguments]
-            return call_parts("PHXL.EACH", [[quote(name)], *present])
+            return each
+        if is_conditional:
+            summed = arguments[builtins.SUMMED_AT[name]]
+            return call_parts("IF", [["ISERROR(SUM(", *summed, "))"], each, call_parts(name, arguments)])
         return call_parts(name, arguments)
 
     def _obstacle(self, call: Call) -> Obstacle | None:
@@ -184,6 +231,10 @@ class Translator:
             return obstacle(f"the function {name} is not known without Excel{hint}", "#NAME?")
         if name in ("SUBTOTAL", "AGGREGATE") and self._has_hidden_rows:
             return obstacle(f"{name} may leave out hidden rows, which needs Excel")
+        if name == "TEXT" and any(
+            isinstance(node, Token) and "E+" in node.text.upper() for node in chain(*call.arguments[1:])
+        ):
+            return obstacle("TEXT in scientific notation needs Excel")
         computed = [item for item in call.arguments if not isinstance(sole_node(item), Reference)]
         if (name == "AGGREGATE" and any(map(_may_be_array, computed))) or (
             not builtins.is_listed(name) and any(map(_may_be_array, call.arguments))

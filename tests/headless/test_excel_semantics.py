@@ -54,6 +54,10 @@ def result(formula, **more):
         ("=_xlfn.LET(_xlpm.rate,3,_xlpm.rate*A2)", 12),
         ("=DATE(2020,1,1)", 43831),
         ("=C9", 0),
+        ('=IF(0.1+0.2=0.3,1,2)+(C9=D9)+(C9=0)+(C9=IF(A1,""))+(1.1*3>3.3)', 4),
+        ('=1/3&" "&0.1+0.2&" "&10^21&" "&-A2&C9&TRUE', "0.333333333333333 0.3 1E+21 -4TRUE"),
+        ('=SUMIF(A:A,">1",B:B)+SUMIFS(A:A,B:B,"x")', 3),
+        ("=MATCH(9E+99,B:B)+MATCH(9E+99,B1:B9)", 4),
         ('=IF(A1=1,"",MYSTERY())', ""),
     ],
 )
@@ -84,6 +88,16 @@ def test_what_needs_excel_is_never_hidden_by_iferror_or_a_stored_value(formula, 
 
 def test_a_cell_that_needs_excel_spoils_only_what_depends_on_it():
     assert result("=A1+A2", G1="=MYSTERY()") == 5
+
+
+def test_an_error_in_a_row_that_meets_the_criteria_is_not_passed_over():
+    assert result('=SUMIF(A1:A3,">1",B1:B3)', B3="=NA()").code == "#N/A"
+    assert result('=SUMIFS(B:B,A:A,">1")', B3="=1/0").code == "#DIV/0!"
+    assert result('=SUMIFS(B:B,A:A,"<9")', B3="=NA()") == 2
+
+
+def test_the_last_number_is_found_among_texts():
+    assert result("=MATCH(9E+99,B1:B9)", B3="x", B4="y", B5="z", B6=1, B7='=""') == 6
 
 
 def test_hidden_rows_stop_subtotal():

@@ -1,0 +1,151 @@
+"""Files as people save them give the same numbers, or a message that names the cause."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phxl.files import UsageError
+from phxl.headless.sources import read_source
+from tests.headless.workbooks import build
+
+LOSSES = [[1683.75], [20930.5], [512.0]]
+CLEAN = "Claim,Loss\nCafé,1683.75\nFlood,20930.5\nHail,512\n"
+GERMAN = "Claim;Loss\nCafé;1.683,75\nFlood;20.930,50\nHail;512\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, column="Loss", decimal=None, name="claims.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_source(f"{path}:{column}" if column else str(path), decimal)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(read, encoding, ending):
+    assert read(CLEAN.replace("\n", ending).encode(encoding), "Claim,Loss").rows[0] == ["Café", 1683.75]
+    assert read(GERMAN.replace("\n", ending).encode(encoding)).rows == LOSSES
+
+
+def test_a_header_in_another_code_page(read):
+    assert read("Дата;Убыток\nа;1,5\n".encode("cp1251"), "убыток").rows == [[1.5]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "|"),
+        CLEAN.replace(",", " , "),
+        "sep=;\n" + GERMAN,
+        "Fire losses; gross, 2020\nYear,2020\n\n" + CLEAN + "\n,\n",
+        "Loss\n\n" + CLEAN,
+        'Claim,LOSS \n"Café, Paris","$1,683.75"\n"Flood\nand storm","20,930.50"\nHail,"512"\n',
+        "Loss\n1683,75\n20930,5\n512\n",
+        "Loss\n1,683.75\n20\xa0930.5\n５１２\n",
+        CLEAN + "Total,23126.25\n",
+        CLEAN + "Grand total (gross),23126\n",
+        "Claim,Loss\nA,1683.75\nB,20930.5\nSubtotal,22614.25\nC,512\nSubtotal,512\nTotal,23126.25\n",
+        "Claim,Loss\nTotal loss,1683.75\nTotal loss,20930.5\nHail,512\n",
+    ],
+)
+def test_the_same_listing_in_other_forms(read, text):
+    assert read(text).rows == LOSSES
+
+
+@pytest.mark.parametrize("column", ["B", "2", " loss"])
+def test_a_column_by_letter_number_or_header(read, column):
+    assert read(CLEAN, column).rows == LOSSES
+
+
+def test_a_total_is_left_out_with_a_note(read):
+    (note,) = read(CLEAN + "Total,23126.25\n").notes
+    assert "row 5" in note
+
+
+def test_the_whole_file_settles_the_decimal_mark(read):
+    assert read("Loss;Share\n1.500;0,25\n2.000;0,75\n").rows == [[1500], [2000]]
+    assert read("Loss;Share\n1.500;0.25\n2.000;0.75\n").rows == [[1.5], [2]]
+    assert read("Loss\n1.500\n2.000\n", decimal=",").rows == [[1500], [2000]]
+    assert read("1,5\n2,25\n", None, ",").rows == [[1.5], [2.25]]
+
+
+def test_dates_become_serial_numbers(read):
+    assert read("Day,Loss\n2020-01-02,1\n", "Day").rows == [[43832]]
+    assert read("Day,Loss\n02/01/2020,1\n13/01/2020,1\n", "Day").rows == [[43832], [43843]]
+    assert "month first" in read("Day,Loss\n02/01/2020,1\n", "Day").rows[0][0].message
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "cause"),
+    [
+        ("Loss\n1.500\n2.000\n", "Loss", "cell A2: 1.500 is ambiguous"),
+        ("Claim;Loss\nA;1,500\n", "Loss", "ambiguous"),
+        ("1,5\n2,25\n", None, "one number or two columns"),
+        ("Claim,Loss\nA,1,500\nB,20\n", "Loss", "row 2 has 3 values"),
+        ('Claim,Loss\n"A,1\nB,2\n', "Loss", "quotation mark"),
+        (CLEAN + "Total,99999\n", "Loss", "not the sum"),
+        (CLEAN + ",23126.25\n", "Loss", "no label"),
+        (CLEAN, "Los", "did you mean Loss"),
+        ("Loss,Loss\n1,2\n", "Loss", "two columns"),
+        ("Loss\n", "Loss", "no rows"),
+        ("", "Loss", "empty"),
+        ("<html><table>", "Loss", "web page"),
+        ("%PDF\0\0\0\1", "Loss", "neither a text file"),
+    ],
+)
+def test_refusals(read, text, column, cause):
+    with pytest.raises(UsageError, match=cause):
+        read(text, column)
+
+
+@pytest.mark.parametrize("column", ["Loss", None])
+@pytest.mark.parametrize("word", ["n/a", "NaN", "about 500", "#DIV/0!", "TRUE"])
+def test_a_word_among_numbers_is_an_error_that_names_its_cell(read, word, column):
+    assert "cell A2" in read(f"Loss\n{word}\n1\n2\n", column).rows[0][0].message
+
+
+def test_a_title_above_a_header_with_a_year_in_it(read):
+    assert read("Fire claims\nLoss 2020\n1\n2\n", None).rows == [[1], [2]]
+
+
+BOOK = {
+    "A1": "Notes",
+    "Fire claims!B1": "Listing",
+    **{"Fire claims!B3": "Claim", "Fire claims!C3": "Loss", "Fire claims!C4": 1683.75},
+    **{"Fire claims!C5": ("=20930+0.5", 7), "Fire claims!C6": "512"},
+}
+
+
+@pytest.mark.parametrize("column", ["Loss", "Fire claims!Loss", "'Fire claims'!C", "fire claims!loss"])
+def test_a_sheet_with_a_stale_formula_and_a_number_as_text(read, column):
+    assert read(build(BOOK), column, name="claims.xlsx").rows == LOSSES
+
+
+@pytest.mark.parametrize("column", ["Fire claims!C4:C5", "first_two"])
+def test_a_range_or_a_name_of_a_workbook(read, column):
+    content = build(BOOK, {"first_two": "='Fire claims'!$C$4:$C$5"})
+    assert read(content, column, name="claims.xlsx").rows == LOSSES[:2]
+
+
+def test_a_workbook_of_several_sheets_is_not_guessed_at(read):
+    with pytest.raises(UsageError, match="S, Fire claims"):
+        read(build(BOOK), None, name="claims.xlsx")
+
+
+@given(
+    st.text(alphabet='01.,;"\n\r\t -$xé\0', max_size=40) | st.binary(max_size=30),
+    st.sampled_from([None, "x", "A"]),
+)
+def test_any_file_gives_rows_or_a_message(tmp_path_factory, content, column):
+    path = tmp_path_factory.getbasetemp() / "fuzzed.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    try:
+        assert read_source(f"{path}:{column}" if column else str(path)).rows[0]
+    except UsageError as error:
+        assert "fuzzed.csv" in str(error)
