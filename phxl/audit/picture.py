@@ -12,9 +12,9 @@ from phxl.audit.second.approx import CannotConfirm
 from phxl.audit.second.areas import weigh
 from phxl.audit.second.layers import G
 from phxl.audit.second.measures import amount_at
-from phxl.engine.numerics import Floats
 from phxl.engine.distortions import FAMILIES
 from phxl.engine.errors import NoAnswer
+from phxl.engine.numerics import Floats
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.return_period import ReturnPeriodCurve
 from phxl.functions import FUNCTIONS

@@ -37,7 +37,7 @@ def failure(subject: Subject) -> tuple[PhxlCall, CellError] | None:
 
 
 def describe_failure(book: Book, subject: Subject, call: PhxlCall, error: CellError) -> Finding:
-    message = f"{call.function} gives {error}".removesuffix(".") + "."
+    message = f"{call.function} gives {error.code} ({error.message.removesuffix('.')})."
     stored = None if subject.name else book.value(subject.cell)
     if not errors_in(subject.result):
         shown = cell_text(as_rows(subject.result)[0][0], 10) or "nothing"

@@ -14,8 +14,8 @@ import numpy as np
 
 from phxl.audit.second.approx import Approx
 from phxl.audit.second.quadrature import FAR, integrate
-from phxl.engine.numerics import Floats, Indices
 from phxl.engine.errors import NoAnswer
+from phxl.engine.numerics import Floats, Indices
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.discrete import Discrete
 

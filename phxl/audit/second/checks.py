@@ -8,7 +8,7 @@ import numpy as np
 
 from phxl.audit.second import families
 from phxl.audit.second.annual import Total, holds_total
-from phxl.audit.second.approx import Approx, CannotConfirm
+from phxl.audit.second.approx import Approx
 from phxl.audit.second.areas import Job, weigh
 from phxl.audit.second.layers import WHOLE, Check, G, nearby_r, price, solved
 from phxl.audit.second.measures import amount_at, distance, measure

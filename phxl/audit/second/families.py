@@ -4,17 +4,34 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import gammainc, gammaln, logsumexp
 
 from phxl.audit.second.approx import Approx, CannotConfirm
 from phxl.engine.numerics import Floats
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.combined import Above, Layer, Mixture
+from phxl.engine.risks.counts import GeneralisedPoisson, PoissonInverseGaussian
 from phxl.engine.risks.discrete import Discrete
 from phxl.engine.risks.exposure import Mbbefd
 from phxl.engine.risks.pareto import PiecewisePareto
 
 METHOD = "a separate formula for S"
 FIT_METHOD = "Nelder-Mead search of the likelihood, with densities from scipy.stats"
+
+_THRESHOLDS = {"pareto": ("scale",), "genpareto": ("loc",)}
+
+
+class _ExponentialInverseGaussian:
+    """scipy has no such family."""
+
+    name = "eig"
+
+    def logsf(self, t: Floats, mu: float, beta: float) -> Floats:
+        t = np.maximum(t, 0)
+        return -2 * mu * t / (1 + np.sqrt(1 + 2 * beta * t))
+
+    def logpdf(self, t: Floats, mu: float, beta: float) -> Floats:
+        return self.logsf(t, mu, beta) + np.log(mu / np.sqrt(1 + 2 * beta * t))
 
 
 def _in_scipy(risk: Any) -> tuple[Any, dict[str, float]]:
@@ -42,6 +59,8 @@ def _in_scipy(risk: Any) -> tuple[Any, dict[str, float]]:
             return stats.weibull_min, {"c": risk.shape, "scale": risk.scale}
         case "InverseGaussian":
             return stats.invgauss, {"mu": risk.cv**2, "scale": risk.mean / risk.cv**2}
+        case "ExponentialInverseGaussian":
+            return _ExponentialInverseGaussian(), {"mu": risk.mu, "beta": risk.beta}
         case "Normal":
             return stats.norm, {"loc": risk.mean, "scale": risk.sd}
         case "Gumbel":
@@ -75,7 +94,11 @@ def log_survival(risk: Risk, amount: float) -> float:
     if isinstance(risk, PiecewisePareto):
         reached = np.clip(amount, risk.thresholds, np.append(risk.thresholds[1:], np.inf))
         return float(risk.alphas @ np.log(risk.thresholds / reached))
-    if isinstance(risk, Mbbefd) and 0 <= amount < risk.mpl and abs(risk.log_b) > 1e-4:
+    if not risk.lower <= amount < risk.upper:
+        return 0.0 if amount < risk.lower else -math.inf
+    if isinstance(risk, PoissonInverseGaussian | GeneralisedPoisson) and risk.beta:
+        return _log_count_tail(risk, math.floor(amount))
+    if isinstance(risk, Mbbefd) and abs(risk.log_b) > 1e-4:
         b, g = math.exp(risk.log_b), 1 + risk.g_less_one
         return math.log((1 - b) / ((g - 1) * b ** (1 - amount / risk.mpl) + 1 - g * b))
     family, parameters = _in_scipy(risk)
@@ -85,25 +108,59 @@ def log_survival(risk: Risk, amount: float) -> float:
     return log_s
 
 
+def _log_count_tail(count: PoissonInverseGaussian | GeneralisedPoisson, last: int) -> float:
+    """log P(N > last), for two counts that scipy lacks."""
+    from scipy.integrate import quad
+
+    mean, beta = count.mean, count.beta
+    if isinstance(count, GeneralisedPoisson):
+        theta, lambda_ = mean / math.sqrt(1 + beta), 1 - 1 / math.sqrt(1 + beta)
+        k = last + np.arange(1.0, 20_000)
+        logs = math.log(theta) + (k - 1) * np.log(theta + k * lambda_) - theta - k * lambda_ - gammaln(k + 1)
+        if logs[-1] < logs.max() - 50 and last + mean < 2000:
+            return float(logsumexp(logs))
+    else:
+
+        def density(x: float) -> float:
+            """Of the logarithm of an inverse Gaussian Poisson mean, times the chance of so many claims."""
+            rate = mean * math.exp(x)
+            weight = (
+                mean
+                / math.sqrt(2 * math.pi * beta * rate)
+                * math.exp(-((rate - mean) ** 2) / (2 * beta * rate))
+            )
+            return weight * gammainc(last + 1, rate)
+
+        marks = [-1, 0, 1, math.log((last + 1) / mean)]
+        chance, error, *_ = quad(
+            density, -40, 40, points=marks, epsabs=0, epsrel=1e-12, limit=400, full_output=1
+        )
+        if error < 1e-11 * chance and mean < 300 * beta and last < 100:
+            return math.log(chance)
+    raise CannotConfirm("the count is too large for the second method's formula")
+
+
 def likelihoods(fitted: Risk, losses: Floats, threshold: float, limits: Floats) -> tuple[float, Approx]:
     """The log-likelihood of a fitted risk, and the highest that a search from there can find."""
     from scipy.optimize import minimize
 
     family, parameters = _in_scipy(fitted.risk if isinstance(fitted, Above) else fitted)
-    fixed = {"scale": parameters.pop("scale")} if family.name == "pareto" else {}
+    # A threshold is given, not fitted.
+    fixed = {name: parameters.pop(name) for name in _THRESHOLDS.get(family.name, ())}
+    given = np.array(list(parameters.values()))
     used = losses >= threshold
     exact, censored = losses[used & (losses < limits)], limits[used & (losses >= limits)]
 
     def cost(logs: Floats) -> float:
-        trial = fixed | dict(zip(parameters, np.exp(logs), strict=True))
+        trial = fixed | dict(zip(parameters, given * np.exp(logs), strict=True))
         total = family.logpdf(exact, **trial).sum() + family.logsf(censored, **trial).sum()
         total -= used.sum() * family.logsf(threshold, **trial)
         return -total if np.isfinite(total) else math.inf
 
-    start = np.log(list(parameters.values()))
+    start = np.zeros(given.size)
     if not math.isfinite(claimed := cost(start)):
         raise CannotConfirm("the fit is too extreme for scipy.stats")
-    simplex = start + np.vstack([np.zeros(start.size), 0.02 * np.eye(start.size)])
+    simplex = np.vstack([start, 0.02 * np.eye(start.size)])
     options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-6, "maxfev": 150}
     found = minimize(cost, start, method="Nelder-Mead", options=options)
     return -claimed, Approx(-float(found.fun), 1e-5)

@@ -11,10 +11,10 @@ from phxl.audit.second.approx import Approx, CannotConfirm
 from phxl.audit.second.areas import EXPECTATION, weigh
 from phxl.audit.second.checks import ANNUAL, EXACT, accuracy_of, excess_of_loss, implied_r, xol_implied_r
 from phxl.audit.second.layers import Check, Claim, G, price
-from phxl.engine.numerics import Floats
 from phxl.cells import read_risk
 from phxl.cells.columns import beside
 from phxl.cells.layout import Layout
+from phxl.engine.numerics import Floats
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.discrete import EventTable
 from phxl.headless.book import Rows

@@ -1,0 +1,129 @@
+"""Times `phxl audit` on 100,000 formulas, beside the time that openpyxl needs to load the same file.
+
+python benchmarks/audit.py [--formulas N] [--repeats N] [--only WORKBOOK]
+"""
+
+import argparse
+import io
+import json
+import statistics
+import time
+from collections.abc import Callable
+
+import numpy as np
+import openpyxl
+import xlsxwriter
+from scipy.special import ndtr
+from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
+
+from phxl.audit import audit, summary
+from phxl.audit.report import render
+
+TARGET = 10
+RISK = "lognormal(mu=11, sigma=1.5)"
+
+
+def _layers(count: int) -> tuple[list[float], list[float], list[float]]:
+    """A different attachment, limit and r for every formula."""
+    random = np.random.default_rng(1)
+    return (
+        random.uniform(0, 1e6, count).round().tolist(),
+        random.uniform(1e4, 1e6, count).round().tolist(),
+        random.uniform(0.5, 1, count).round(4).tolist(),
+    )
+
+
+def _lognormal_prices(attachments: list[float], limits: list[float], rates: list[float]) -> list[float]:
+    """The stored values, by Gauss-Legendre quadrature in log t, so that they do not come from phxl."""
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    low = np.log(np.maximum(attachments, 1e-9))[:, None]
+    half = (np.log(np.add(attachments, limits))[:, None] - low) / 2
+    logs = low + half * (nodes + 1)
+    return ((ndtr((11 - logs) / 1.5) ** np.array(rates)[:, None] * np.exp(logs) * half) @ weights).tolist()
+
+
+def _listing(formula: str) -> Callable[[Worksheet, int], None]:
+    def write(sheet: Worksheet, count: int) -> None:
+        sheet.write("F1", RISK)
+        layers = _layers(count)
+        for row, (*inputs, price) in enumerate(zip(*layers, _lognormal_prices(*layers), strict=True)):
+            sheet.write_row(row, 0, inputs)
+            sheet.write_formula(row, 3, formula.format(row + 1), None, price)
+
+    return write
+
+
+def _grid(sheet: Worksheet, count: int) -> None:
+    """Hardly any inputs, so openpyxl has least to read."""
+    attachments, _, rates = _layers(count // 100)
+    rates = np.linspace(0.5, 1, 100).tolist()
+    sheet.write_row(0, 0, [RISK, *rates])
+    for row, attachment in enumerate(attachments, 1):
+        sheet.write(row, 0, attachment)
+        for column, price in enumerate(_lognormal_prices([attachment] * 100, [5e5] * 100, rates), 1):
+            sheet.write_formula(
+                row, column, f"=PH_LAYER($A$1,$A{row + 1},500000,{xl_col_to_name(column)}$1)", None, price
+            )
+
+
+def _own_risks(sheet: Worksheet, count: int) -> None:
+    """No two calls share a risk, so none can be batched."""
+    for row, (attachment, limit, r) in enumerate(zip(*_layers(count), strict=True)):
+        size = 50_000 + row
+        price = (
+            size
+            / (2.5 * r - 1)
+            * np.diff((1 + np.array([attachment + limit, attachment]) / size) ** (1 - 2.5 * r))
+        )
+        sheet.write_row(row, 0, [f"pareto(alpha=2.5, lambda={size})", attachment, limit, r])
+        sheet.write_formula(row, 4, "=PH_LAYER(A{0},B{0},C{0},D{0})".format(row + 1), None, price.item())
+
+
+WORKBOOKS = {
+    "listing": _listing("=PH_LAYER($F$1,A{0},B{0},C{0})"),
+    "nested": _listing('=IF(A{0}="","",MAX(0,PH_LAYER($F$1,A{0},B{0},C{0})))'),
+    "grid": _grid,
+    "risks": _own_risks,
+}
+
+
+def _audit_and_report(content: bytes, count: int) -> None:
+    result = audit(content)
+    json.dumps(summary.as_json(result))
+    render(result)
+    if result.counts["passed"] != count or result.findings:
+        raise SystemExit(f"The workbook did not pass: {dict(result.counts)} {result.findings[:1]}")
+
+
+def _seconds(work: Callable[..., object], *arguments: object) -> float:
+    started = time.process_time()
+    work(*arguments)
+    return time.process_time() - started
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--formulas", type=int, default=100_000, help="a multiple of 100")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--only", choices=WORKBOOKS)
+    options = parser.parse_args()
+    print(f"| Workbook | openpyxl load, s | Audit, s | Ratio (at most {TARGET}) |\n|---|---|---|---|")
+    for name in [options.only] if options.only else WORKBOOKS:
+        stream = io.BytesIO()
+        with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
+            WORKBOOKS[name](workbook.add_worksheet(), options.formulas)
+        content = stream.getvalue()
+        pairs = [
+            (
+                _seconds(openpyxl.load_workbook, io.BytesIO(content)),
+                _seconds(_audit_and_report, content, options.formulas),
+            )
+            for _ in range(options.repeats)
+        ]
+        load, work = map(statistics.median, zip(*pairs, strict=True))
+        print(f"| {name} | {load:.1f} | {work:.1f} | {work / load:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
