@@ -53,6 +53,8 @@ def install_here(wheels: Path | None, force: bool = False, open_template: bool =
         print("Excel loads it when it starts: close every Excel window, then open Excel again.")
     elif template and open_template and open_as_double_click(template):
         print(f"Opening {template}. Click Enable Content if Excel asks.")
+    else:
+        print("To begin, open Excel and click New workbook on that tab.")
 
 
 def install(

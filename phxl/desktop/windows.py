@@ -4,6 +4,7 @@ import ctypes
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -98,16 +99,17 @@ Runner = Callable[[Sequence[str | Path]], Outcome]
 def run_python(command: Sequence[str | Path]) -> Outcome:
     """Run an interpreter, the first item, isolated from the user's Python settings and with no shell."""
     python, *arguments = command
-    try:
-        done = subprocess.run(
-            [python, "-I", "-X", "utf8", *arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-            creationflags=_NO_WINDOW,
-        )
-    except OSError as error:
-        return Outcome(False, f"{python} could not be started: {error.strerror}")
-    return Outcome(done.returncode == 0, done.stdout.strip())
+    # A file, since a pipe would stay open for as long as any process that inherited it.
+    with tempfile.TemporaryFile() as output:
+        try:
+            status = subprocess.call(
+                [python, "-I", "-X", "utf8", *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                creationflags=_NO_WINDOW,
+            )
+        except OSError as error:
+            return Outcome(False, f"{python} could not be started: {error.strerror}")
+        output.seek(0)
+        return Outcome(status == 0, output.read().decode(errors="replace").strip())

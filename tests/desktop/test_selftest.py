@@ -7,7 +7,7 @@ import pytest
 from phxl.cell_error import CellError
 from phxl.desktop.selftest import driver, run
 from phxl.desktop.selftest.cases import CASES
-from phxl.desktop.selftest.comparison import Result, all_passed, compare, report_text
+from phxl.desktop.selftest.comparison import FITTED_SHEET, Result, all_passed, compare, report_text
 from phxl.functions import FUNCTIONS
 from phxl.template import build_template
 from tests.excel.fake_excel import Excel
@@ -36,6 +36,8 @@ def test_equal_cells_pass():
         (NUM, float(COM_NUM)),
         ("", 0.0),
         ("text", "Text"),
+        ("gpd(xi=0.3, sigma=1e-12)", "gpd(xi=0.3, sigma=2e-12)"),
+        ("gpd(xi=0.3)", "gpd(sigma=0.3)"),
         ([[1.0], [2.0]], ((1.0, 2.0),)),
         ([[1.0, 2.0]], 1.0),
         (1.0, ((1.0, None),)),
@@ -43,6 +45,12 @@ def test_equal_cells_pass():
 )
 def test_a_wrong_cell_is_caught(expected, shown):
     assert compare("one", expected, shown).differences
+
+
+def test_a_fit_may_differ_in_its_last_digits_and_no_more():
+    fit = "eig(mu=1.139750e-05, beta=6.7)"
+    assert compare("fit", fit, fit.replace("750", "751"), FITTED_SHEET).passed
+    assert not compare("fit", fit, fit.replace("750", "850"), FITTED_SHEET).passed
 
 
 def test_nothing_compared_is_not_a_pass():

@@ -40,6 +40,7 @@ _BOUND_TO_XLWINGS = ("xlwings", "phxl.excel.udfs", "phxl.excel.server", "phxl.de
 _PARAMETER_NOT_FOUND = -2147352572
 _ERROR_BASE = -2146828288
 _SERVER_UNAVAILABLE = 462
+_FAILED = -2147467259
 
 
 def _pywin32():
@@ -170,7 +171,8 @@ class Windows:
         self.libraries = []
         self.starts = []
         self.calls = []
-        self.process = None
+        # The latest, and all of them by their commands.
+        self.process, self.processes = None, {}
         self.blocks_python = False
         self.crashes_on_call = False
 
@@ -191,13 +193,18 @@ class Windows:
         return int(known)
 
     def XLPyDLLActivateAuto(self, answer, command, mode):
+        known = self.processes.get(command.value)
         if mode.value == -1:
-            if self.process:
-                self.process.alive = False
+            if known:
+                known.alive = False
             return 0
-        if not (self.process and self.process.alive) and not self._start(command.value):
+        if known and not known.alive:
+            answer.value = "Could not activate Python COM server"
+            return _FAILED
+        if not known and not self._start(command.value):
             answer.value = "Could not create Python process."
-            return -2147467259
+            return _FAILED
+        self.process = self.processes.setdefault(command.value, self.process)
         answer.value = self.process
         return 0
 
@@ -206,7 +213,7 @@ class Windows:
         command = command.encode("cp1252", "replace").decode("cp1252")
         self.starts.append((command, self.folder))
         python, module, function, class_id = re.fullmatch(
-            r"\"(.+?)\" -I -c \"import (\S+); \2\.(\w+)\('(.+)'\)\"", command
+            r"\"(.+?)\" -I -c \"import (\S+); \2\.(\w+)\('(.+)'\)\" \d+", command
         ).groups()
         if self.blocks_python or ntpath.normpath(ntpath.join(self.folder, python)) not in self.files:
             return False

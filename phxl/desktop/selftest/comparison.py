@@ -1,15 +1,32 @@
 """Whether what Excel shows is what the engine gives. Nothing here knows how Excel is driven."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
 from phxl.cell_error import COM_ERROR_BASE, ERROR_NUMBERS, CellError
 
-_RELATIVE_TOLERANCE = 1e-9
+_PARAMETER = re.compile(r"(?<==)(-?\d+\.?\d*(?:e[-+]?\d+)?)")
 _ERROR_OF_COM_CODE = {COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
 _MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    relative: float
+    absolute: float = 0.0
+
+    def allows(self, expected: float, shown: float) -> bool:
+        return math.isclose(expected, shown, rel_tol=self.relative, abs_tol=self.absolute)
+
+
+ONE_CALL = Tolerance(1e-9)
+# A sheet's checks subtract one figure from another that is nearly equal.
+SHEET = Tolerance(1e-9, absolute=1e-9)
+# Excel's last digit of a trended claim can move a parameter of a flat likelihood in its seventh.
+FITTED_SHEET = Tolerance(1e-5, absolute=1e-9)
 
 
 @dataclass(frozen=True)
@@ -46,14 +63,14 @@ def as_rows(value: Any) -> list[Any]:
     return list(value) if isinstance(value, (list, tuple)) else [[value]]
 
 
-def compare(label: str, expected: Any, shown: Any, noise: float = 0.0) -> Result:
-    """`shown` is a Range's Value2. `noise` is an absolute allowance, for cells that subtract."""
+def compare(label: str, expected: Any, shown: Any, tolerance: Tolerance = ONE_CALL) -> Result:
+    """`shown` is a Range's Value2."""
     differences, cells = [], 0
     for row, pair in enumerate(zip_longest(as_rows(expected), as_rows(shown), fillvalue=()), 1):
         for column, (wanted, value) in enumerate(zip_longest(*pair, fillvalue=_NoCell()), 1):
             got = read_com_value(value)
             cells += wanted is not None
-            if not same(wanted, got, noise):
+            if not same(wanted, got, tolerance):
                 differences.append(Difference(row, column, wanted, got))
     return Result(label, cells, differences)
 
@@ -65,14 +82,24 @@ def read_com_value(value: Any) -> Any:
     )
 
 
-def same(expected: Any, shown: Any, noise: float = 0.0) -> bool:
+def same(expected: Any, shown: Any, tolerance: Tolerance = ONE_CALL) -> bool:
     if isinstance(expected, CellError):
         return isinstance(shown, CellError) and shown.code == expected.code
     if _is_number(expected):
-        return _is_number(shown) and math.isclose(expected, shown, rel_tol=_RELATIVE_TOLERANCE, abs_tol=noise)
+        return _is_number(shown) and tolerance.allows(expected, shown)
     if expected in (None, ""):
         return shown in (None, "")
+    if isinstance(expected, str) and isinstance(shown, str):
+        return expected == shown or _same_risk_text(expected, shown, tolerance)
     return type(expected) is type(shown) and expected == shown
+
+
+def _same_risk_text(expected: str, shown: str, tolerance: Tolerance) -> bool:
+    """The words must be equal, and each parameter is compared as a number."""
+    ours, theirs = _PARAMETER.split(expected), _PARAMETER.split(shown)
+    return ours[::2] == theirs[::2] and all(
+        map(Tolerance(tolerance.relative).allows, map(float, ours[1::2]), map(float, theirs[1::2]))
+    )
 
 
 def _is_number(value: Any) -> bool:

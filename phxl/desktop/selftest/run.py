@@ -16,17 +16,25 @@ from xlsxwriter.utility import xl_range
 from phxl import __version__
 from phxl.desktop.doctor import as_text, diagnose
 from phxl.desktop.selftest.cases import CASES, inputs_workbook, named_inputs
-from phxl.desktop.selftest.comparison import Result, all_passed, as_rows, compare, report_text
+from phxl.desktop.selftest.comparison import (
+    FITTED_SHEET,
+    SHEET,
+    Result,
+    Tolerance,
+    all_passed,
+    as_rows,
+    compare,
+    report_text,
+)
 from phxl.desktop.selftest.driver import Excel, new_excel
 from phxl.desktop.windows import current_profile
 from phxl.files import UsageError, write_atomically
 from phxl.headless import Calculator, evaluate
 from phxl.template import build_rating, build_template
 
-_SHEET = "Formulas"
+_FORMULAS = "Formulas"
 # New inputs, so that a stored value cannot pass for a calculated one.
 _TEMPLATE_INPUTS = {"qs_premium": 0.68, "ilf_r": 0.75}
-_SHEET_NOISE = 1e-9
 
 StartExcel = Callable[[], contextlib.AbstractContextManager[Excel]]
 
@@ -62,12 +70,12 @@ def selftest(start_excel: StartExcel, addin: Path) -> tuple[dict[str, str], list
         excel.load_addin(addin)
         with _recording(results, "Entering formulas"):
             results += check_formulas(excel, Path(folder))
-        for name, build, inputs in (
-            ("Template", build_template, _TEMPLATE_INPUTS),
-            ("Rating", build_rating, {}),
-        ):
-            with _recording(results, name):
-                results += check_workbook(excel, Path(folder, f"{name}.xlsm"), build(macros=True), inputs)
+        with _recording(results, "Template"):
+            template = build_template(macros=True)
+            results += check_workbook(excel, Path(folder, "Template.xlsm"), template, _TEMPLATE_INPUTS)
+        with _recording(results, "Rating"):
+            rating = build_rating(macros=True)
+            results += check_workbook(excel, Path(folder, "Rating.xlsm"), rating, {}, FITTED_SHEET)
     return facts, results
 
 
@@ -82,7 +90,7 @@ def _recording(results: list[Result], label: str) -> Iterator[None]:
 
 def check_formulas(excel: Excel, folder: Path) -> list[Result]:
     path = folder / "Formulas.xlsx"
-    write_atomically(path, inputs_workbook(_SHEET))
+    write_atomically(path, inputs_workbook(_FORMULAS))
     results: list[Result] = []
     entered: list[tuple[str, str, Any]] = []
     with excel.opened(path) as book:
@@ -93,15 +101,17 @@ def check_formulas(excel: Excel, folder: Path) -> list[Result]:
             area = xl_range(top, 0, top + len(expected) - 1, len(expected[0]) - 1)
             top += len(expected) + 1
             with _recording(results, label):
-                book.enter(_SHEET, area, formula)
+                book.enter(_FORMULAS, area, formula)
                 entered.append((label, area, expected))
         excel.recalculate()
         return results + [
-            compare(label, expected, book.values(_SHEET, area)) for label, area, expected in entered
+            compare(label, expected, book.values(_FORMULAS, area)) for label, area, expected in entered
         ]
 
 
-def check_workbook(excel: Excel, path: Path, content: bytes, inputs: dict[str, float]) -> list[Result]:
+def check_workbook(
+    excel: Excel, path: Path, content: bytes, inputs: dict[str, float], tolerance: Tolerance = SHEET
+) -> list[Result]:
     write_atomically(path, content)
     engine = Calculator(content)
     with contextlib.closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True)) as layout:
@@ -115,5 +125,5 @@ def check_workbook(excel: Excel, path: Path, content: bytes, inputs: dict[str, f
         for sheet, area in areas.items():
             expected = engine.get("'{}'!{}".format(sheet.replace("'", "''"), area))
             label = f"{path.stem}, sheet {sheet}"
-            results.append(compare(label, expected, book.values(sheet, area), _SHEET_NOISE))
+            results.append(compare(label, expected, book.values(sheet, area), tolerance))
     return results

@@ -21,6 +21,7 @@ Private Const PHXL_ERROR As Long = vbObjectError + 513
 
 Private server As Object
 Private dllLoaded As Boolean
+Private restarts As Long
 ' Why Python is down. While this is set, cells fail at once and in silence.
 Private failure As String
 
@@ -28,8 +29,9 @@ Private Function PythonFolder() As String
     PythonFolder = {{python_folder}}
 End Function
 
+' The DLL gives each distinct command its own class id, and a dead server's id can stay registered.
 Private Function ServerCommand() As String
-    ServerCommand = {{command}}
+    ServerCommand = {{command}} & " " & restarts
 End Function
 
 Public Function IsDown() As Boolean
@@ -139,6 +141,7 @@ Private Sub Shutdown()
     Dim answer As Variant
     Set server = Nothing
     If LoadDll() Then XLPyDLLActivateAuto answer, ServerCommand(), STOP_SERVER
+    restarts = restarts + 1
 End Sub
 
 Private Sub GiveUp(ByVal cause As String)
