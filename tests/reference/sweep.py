@@ -173,6 +173,9 @@ def case(seed):
     attachment = float(min(integrals.amount_at(loss, mp.exp(-depth)), mp.mpf(1e250))) if depth else 0.0
     if 0 < abs(attachment) < 1e-250:
         attachment = 0.0
+    if abs(loss.high - attachment) < 1e-15 * abs(attachment):
+        # S jumps to 0 here. Which side of the jump a rounded attachment lies on is a matter of chance.
+        attachment = max(attachment - 1e-3 * abs(attachment), float(loss.low))
     size = abs(attachment) or float(max(abs(mark) for mark in loss.marks)) or 1.0
     limit = dice.choice([math.inf, size * dice.spread(1e-12, 1e-3), *[size * dice.spread(1e-3, 1e4)] * 2])
     return Case(family, loss, bend, attachment, limit)

@@ -181,7 +181,14 @@ class Layer(_Derived):
         return self if ready is self.risk else Layer(ready, self.attachment, self.limit)._tabulated()
 
     def area_inside(self, start: Floats, width: Floats, curve: Curve) -> Estimate:
-        return self.risk.area(self.attachment + start, width, curve)
+        shifted = self.attachment + start
+        total = self.risk.area(shifted, width, curve)
+        # Where the underlying loss ends within the layer, the rounding of the shift changes the width.
+        room = self.risk.upper - shifted
+        total.error = total.error + np.where(
+            (room < 2 * width) & (start > 0), 2 * EPS * np.abs(shifted / room), 0
+        )
+        return total
 
 
 def layer(risk: Risk, attachment: float = 0.0, limit: float = np.inf) -> Risk:
