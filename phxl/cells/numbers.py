@@ -4,10 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from decimal import Decimal
-from numbers import Real
-
-import numpy as np
+from numbers import Number
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.values import Cell, is_blank, pass_on_error, quoted, tidy
@@ -125,10 +122,10 @@ def read_number(cell: Cell, decimal: str | None = None) -> float:
         raise CellError(VALUE, "it is blank, and a blank is not taken as 0: give a number")
     if isinstance(cell, str):
         return parse_number(cell, decimal)
-    if isinstance(cell, bool | np.bool_) or not isinstance(cell, Real | Decimal):
+    if isinstance(cell, bool | complex) or not isinstance(cell, Number):
         raise CellError(VALUE, f"{quoted(cell)} is not a number: give one")
     try:
-        number = float(cell)
+        number = float(cell)  # type: ignore[arg-type]
     except (OverflowError, ValueError):
         number = math.nan
     if not math.isfinite(number):

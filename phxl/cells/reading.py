@@ -11,7 +11,7 @@ from phxl.cells.building import build_distortion, build_risk, unknown_risk, usag
 from phxl.cells.numbers import read_number
 from phxl.cells.tables import read_table
 from phxl.cells.understood import Understood
-from phxl.cells.values import Cell, as_rows, is_blank, is_range, pass_on_error, quoted, single_cell, tidy
+from phxl.cells.values import Cell, is_blank, is_one_cell, pass_on_error, quoted, single_cell, tidy
 from phxl.cells.vocabulary import DISTORTIONS, LISTS, RISKS
 from phxl.engine.distortions import Distortion
 from phxl.engine.errors import NoAnswer
@@ -22,11 +22,9 @@ _REMEMBERED_TEXTS = 256
 
 
 def understand_risk(value: Cell) -> Understood[Risk]:
-    if is_range(value):
-        rows = as_rows(value)
-        if len(rows) > 1 or len(rows[0]) > 1:
-            return understand_table(read_block(rows))
-        value = rows[0][0]
+    if not is_one_cell(value):
+        return understand_table(read_block(value))
+    value = single_cell(value)
     pass_on_error(value)
     if is_blank(value):
         raise CellError(

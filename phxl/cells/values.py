@@ -70,6 +70,12 @@ def as_rows(value: Cell) -> Rows:
     return value if len(value[0]) else [[None]]
 
 
+def is_one_cell(value: Cell) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.size <= 1
+    return not is_range(value) or not value or (len(value) == 1 and is_one_cell(value[0]))
+
+
 def single_cell(value: Cell) -> Cell:
     rows = as_rows(value)
     if len(rows) > 1 or len(rows[0]) > 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +14,7 @@ from phxl.cells.block import Block, read_block
 from phxl.cells.notation import looks_like_call
 from phxl.cells.reading import understand_table
 from phxl.cells.understood import Understood
-from phxl.cells.values import Cell, PassedError, as_rows, is_range
+from phxl.cells.values import Cell, PassedError, is_one_cell, is_range, single_cell
 from phxl.engine.distortions import PH
 from phxl.engine.errors import NoAnswer
 from phxl.engine.estimate import Estimate
@@ -60,10 +61,9 @@ def read_argument(argument: Argument, value: Cell) -> Any:
     if argument.kind == "range" or not is_range(value):
         return argument.understand(value)
     try:
-        rows = as_rows(value)
-        if len(rows) == len(rows[0]) == 1:
-            return argument.understand(rows[0][0])
-        block = read_block(rows)
+        if is_one_cell(value):
+            return argument.understand(single_cell(value))
+        block = read_block(value)
         if argument.kind == "risk" and not _holds_risk_texts(block):
             return understand_table(block)
     except CellError as error:
@@ -226,7 +226,14 @@ class Grid:
         shown = self._values.astype(object) if self._others else self._values
         for cells, content in self._others:
             shown[cells] = content
-        return shown.reshape(self.shape).tolist()
+        # A list a row would set off the cycle collector again and again, to find nothing.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return shown.reshape(self.shape).tolist()
+        finally:
+            if collecting:
+                gc.enable()
 
 
 def _for_group(thing: Any, cell: int) -> Any:
