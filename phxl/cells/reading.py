@@ -1,6 +1,7 @@
 """An argument as a risk or a distortion, whether it is a text or a range."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
 
@@ -30,7 +31,7 @@ def understand_risk(value: Cell) -> Understood[Risk]:
         raise CellError(
             VALUE, 'it is blank: give a range of losses, or text such as "exponential(mean=1000)"'
         )
-    return risk_from_text(value) if isinstance(value, str) else _built(build_risk, read_number(value))
+    return risk_from_text(value) if isinstance(value, str) else _certain(value)
 
 
 def understand_table(block: Block) -> Understood[Risk]:
@@ -53,6 +54,11 @@ def read_distortion(value: Cell) -> Distortion:
     return understand_distortion(value).value
 
 
+def _certain(cell: Cell) -> Understood[Risk]:
+    risk = _built(build_risk, read_number(cell))
+    return replace(risk, notes=["A plain number is a certain amount or count, not an average."])
+
+
 def _starts_like_number(text: str) -> bool:
     return not text.lstrip()[:1].isalpha() and not notation.looks_like_call(text) and "=" not in text
 
@@ -60,7 +66,7 @@ def _starts_like_number(text: str) -> bool:
 @lru_cache(_REMEMBERED_TEXTS)
 def risk_from_text(text: str) -> Understood[Risk]:
     if _starts_like_number(text):
-        return _built(build_risk, read_number(text))
+        return _certain(text)
     if "(" not in text and not any(map(str.isdigit, text.replace("pareto1", ""))):
         name = notation.canonical_name(text)
         if name in RISKS or name in LISTS:
