@@ -3,6 +3,7 @@
 import json
 import sys
 import zipfile
+import zlib
 from dataclasses import asdict, dataclass
 from pathlib import Path, PureWindowsPath
 from xml.etree import ElementTree
@@ -12,6 +13,7 @@ from phxl import __version__
 ADDIN_NAME = "phxl.xlam"
 # The DLL puts a class id of its own choosing in place of the mark.
 SERVER_CODE = "import phxl.excel.server; phxl.excel.server.serve('$(CLSID)')"
+_DAMAGED = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _PROPERTY = "{http://purl.org/dc/elements/1.1/}"
 
 
@@ -52,7 +54,7 @@ def read_settings(addin: Path) -> Settings | None:
             return None
         stored = json.loads(properties.findtext(f"{_PROPERTY}subject") or "")
         return Settings(stored["python"], stored["xlwings_version"], stored["phxl_version"])
-    except (OSError, zipfile.BadZipFile, ElementTree.ParseError, KeyError, TypeError, ValueError):
+    except (*_DAMAGED, ElementTree.ParseError, KeyError, TypeError, ValueError):
         return None
 
 

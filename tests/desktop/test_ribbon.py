@@ -1,6 +1,7 @@
 """Each button, from its callback in the built VBA to Python and back."""
 
 import hashlib
+import io
 import tempfile
 import zipfile
 
@@ -9,6 +10,7 @@ import pytest
 import xlsxwriter
 
 from phxl.cell_error import CellError
+from phxl.excel.forwarding import vba_project
 from phxl.functions import FUNCTIONS
 
 RISK = '"exponential(mean=1000)"'
@@ -30,6 +32,7 @@ def page(excel):
     book = excel.application.ActiveWorkbook
     assert book.Name != excel.book.Name
     assert book.Saved
+    assert excel.model.status_bar is False
     used = book.Worksheets(1).UsedRange
     assert used.HasFormula is False
     return [(label or "", text or "") for label, text in used.Value2]
@@ -232,3 +235,16 @@ def test_new_workbook_opens_the_template(excel, drafts):
     assert 0 < book.Names("qs_r").RefersToRange.Value2 < 1
     assert "PH_IMPLIED_R" in book.Names("qs_r").RefersToRange.Formula
     assert list(drafts.iterdir()) == []
+
+
+def test_new_rating_workbook_opens_the_other_one(excel, monkeypatch):
+    def small_rating(macros):
+        stream = io.BytesIO()
+        with xlsxwriter.Workbook(stream) as book:
+            book.add_worksheet("Claims")
+            book.add_vba_project(io.BytesIO(vba_project(["Sheet1"])), is_stream=macros)
+        return stream.getvalue()
+
+    monkeypatch.setattr("phxl.template.build_rating", small_rating)
+    excel.click("phxlNewRatingWorkbook")
+    assert excel.application.ActiveWorkbook.Worksheets(1).Name == "Claims"

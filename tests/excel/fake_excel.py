@@ -125,6 +125,10 @@ class Application(_model.Application):
         return self.visible
 
     @member
+    def UserControl(self):
+        return self.visible
+
+    @member
     def OperatingSystem(self):
         return "a model of Excel"
 

@@ -78,6 +78,14 @@ def test_the_build_is_reproducible_and_records_its_settings(addin_file):
     assert read_settings(addin_file) == current_settings(PYTHON)
 
 
+def test_a_damaged_addin_has_no_settings(addin_file, tmp_path):
+    whole = addin_file.read_bytes()
+    start = whole.index(b"docProps/core.xml") + len("docProps/core.xml")
+    for damaged in (b"", whole[:-30], whole[:start] + b"\xff" * 20 + whole[start + 20 :]):
+        (tmp_path / "phxl.xlam").write_bytes(damaged)
+        assert read_settings(tmp_path / "phxl.xlam") is None
+
+
 def declarations(source):
     """Each DLL's XLPyDLLActivateAuto: how it takes each parameter, and what it returns."""
     found = re.findall(r'PtrSafe Function XLPyDLLActivateAuto Lib "(.+?)" \((.*)\) As (\w+)', source)

@@ -7,6 +7,7 @@ Public Sub PhxlButtonClicked(ByVal control As IRibbonControl)
     On Error GoTo Failed
     Set pages = New PhxlPages
     Set formulas = New PhxlFormulas
+    Application.StatusBar = "phxl is working..."
     Select Case control.ID
         Case "phxlNewWorkbook": pages.NewWorkbook "template"
         Case "phxlNewRatingWorkbook": pages.NewWorkbook "rating"
@@ -17,9 +18,11 @@ Public Sub PhxlButtonClicked(ByVal control As IRibbonControl)
         Case "phxlCheck": pages.CheckInstallation
         Case "phxlHelp": pages.ShowHelp
     End Select
+    Application.StatusBar = False
     Exit Sub
 Failed:
     MsgBox Err.Description, vbExclamation, "phxl"
+    Application.StatusBar = False
 End Sub
 
 ' All the cells that a cell's formula fills. The cell is an Object because Excel 2016 does not spill.

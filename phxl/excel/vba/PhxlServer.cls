@@ -47,7 +47,9 @@ Public Function CallFunction(ByVal functionName As String, ByRef values As Varia
 Failed:
     cause = Err.Description
     ' A message that nobody can see would hang an Excel that a program is driving.
-    If IsDown() And Not wasDown And Application.Visible Then MsgBox cause, vbExclamation, "phxl"
+    If IsDown() And Not wasDown Then
+        If Application.Visible Or Application.UserControl Then MsgBox cause, vbExclamation, "phxl"
+    End If
     Err.Raise PHXL_ERROR, "phxl", cause
 End Function
 
