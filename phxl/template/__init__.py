@@ -16,11 +16,13 @@ def _rating() -> Book:
     return Book("phxl: rating workbook", rating.lay_out())
 
 
+@cache
 def build_template(macros: bool) -> bytes:
     """The workbook of examples, as .xlsm if `macros`, else as .xlsx."""
     return _template().write(macros)
 
 
+@cache
 def build_rating(macros: bool) -> bytes:
     """The rating workbook, as .xlsm if `macros`, else as .xlsx."""
     return _rating().write(macros)

@@ -7,30 +7,31 @@ from phxl.template.kit import Axis, Calc, Chart, Check, Printed, Result, Series,
 from phxl.template.kit.forms import FOUR_FIGURES, PERCENT, PERCENT_2, WORD
 from phxl.template.kit.formulas import agree
 
-# Attachment, and the printed standard deviation and right-tail deviation.
+_AS_PRINTED = "[<0.01]0.000E+00;0.0####"
+# Attachment, then as printed: expected loss, standard deviation, right-tail deviation, and their difference.
 _WANG_1997 = (
-    (0, 256.0, 200.5),
-    (1_000, 214.3, 175.2),
-    (10_000, 103.9, 94.24),
-    (100_000, 29.76, 28.91),
-    (1_000_000, 7.584, 7.528),
-    (10_000_000, 1.908, 1.904),
-    (100_000_000, 0.4793, 0.4791),
-    (1_000_000_000, 0.1204, 0.1204),
+    (0, 77.89, 256.0, 200.5, 0.277),
+    (1_000, 51.56, 214.3, 175.2, 0.223),
+    (10_000, 11.10, 103.9, 94.24, 0.103),
+    (100_000, 0.8879, 29.76, 28.91, 0.0293),
+    (1_000_000, 0.05754, 7.584, 7.528, 0.0075),
+    (10_000_000, 0.003640, 1.908, 1.904, 0.0019),
+    (100_000_000, 0.0002297, 0.4793, 0.4791, 0.0005),
+    (1_000_000_000, 0.00001450, 0.1204, 0.1204, 0.0001),
 )
 _WANG_1998 = (
-    (0, 369.2, 193.1),
-    (1_000, 341.3, 238.8),
-    (10_000, 85.43, 79.44),
-    (100_000, 9.836, 9.755),
-    (1_000_000, 0.9983, 0.9975),
-    (10_000_000, 0.09998, 0.09998),
+    (0, 500, 369.2, 193.1, 0.911),
+    (1_000, 166.7, 341.3, 238.8, 0.429),
+    (10_000, 7.576, 85.43, 79.44, 0.0755),
+    (100_000, 0.09707, 9.836, 9.755, 0.0083),
+    (1_000_000, 0.0009970, 0.9983, 0.9975, 0.0008),
+    (10_000_000, 0.000009997, 0.09998, 0.09998, 0.0001),
 )
 
 
 def lay_out() -> Sheet:
     summary = "The two meet in high layers. Wang 1997, example 8, and Wang 1998, table 1"
-    sheet = Sheet("Deviations", "Standard deviation and right-tail deviation", summary, 10, {1: 110})
+    sheet = Sheet("Deviations", "Standard deviation and right-tail deviation", summary, 12, {1: 110})
     with sheet.beside_chart() as slot:
         sheet.heading("The risk of Wang 1997")
         pareto.inputs(sheet, "deviation", 1.2, 2_000, prob=0.1)
@@ -54,18 +55,19 @@ def lay_out() -> Sheet:
     return sheet
 
 
-def _layers(sheet: Sheet, title: str, prefix: str, rows: Sequence[tuple[int, float, float]]) -> Table:
+def _layers(sheet: Sheet, title: str, prefix: str, rows: Sequence[tuple[float, ...]]) -> Table:
     sheet.heading(title)
     pareto.risk(sheet, prefix)
-    attachments, standard, right_tail = zip(*rows, strict=True)
+    attachments, expected, standard, right_tail, gaps = zip(*rows, strict=True)
     measure = f'=PH_MEASURE({prefix}_risk,"{{}}",[attachment],[limit])'
     loaded, mean = (pareto.plain_price(prefix, r) for r in ("0.5", "1"))
     plain = f"=SQRT({prefix}_prob)*{loaded}-{prefix}_prob*{mean}"
     return sheet.table(
         *pareto.layer_fields(prefix, attachments),
         Calc("mean", "Expected loss", measure.format("mean"), FOUR_FIGURES),
+        Printed("printed_mean", "Printed", expected, _AS_PRINTED),
         Result("sd", "Standard deviation", measure.format("sd"), FOUR_FIGURES, name=f"{prefix}_standard"),
-        Printed("printed_sd", "Printed", standard, "General"),
+        Printed("printed_sd", "Printed", standard, _AS_PRINTED),
         Result(
             "tail",
             "Right-tail deviation",
@@ -73,8 +75,9 @@ def _layers(sheet: Sheet, title: str, prefix: str, rows: Sequence[tuple[int, flo
             FOUR_FIGURES,
             name=f"{prefix}_right_tail",
         ),
-        Printed("printed_tail", "Printed", right_tail, "General"),
+        Printed("printed_tail", "Printed", right_tail, _AS_PRINTED),
         Calc("gap", "Difference", "=[sd]/[tail]-1", PERCENT_2),
+        Printed("printed_gap", "Printed", gaps, "0.0#%"),
         Calc("plain", "Plain Excel right-tail", plain, FOUR_FIGURES),
         Check("check", "Check", agree(("[tail]", "[plain]")), WORD),
     )

@@ -37,9 +37,13 @@ def lay_out() -> Sheet:
         sheet.input("Expected number of claims (Poisson)", "xol_count", 10, DECIMAL_2, rules.POSITIVE)
         sheet.input("Mean claim (exponential)", "xol_mean", 1_000_000, AMOUNT, rules.POSITIVE)
         sheet.input("Attachment of the lower layer", "xol_attachment", 1_000_000, AMOUNT, rules.NOT_NEGATIVE)
-        sheet.input("Limit of the lower layer", "xol_lower_limit", 1_000_000, AMOUNT, rules.POSITIVE)
-        sheet.input("Limit of the upper layer", "xol_upper_limit", 3_000_000, AMOUNT, rules.POSITIVE)
         sheet.input("r", "xol_r", 0.589, DECIMAL_3, rules.R)
+        attachments = ("=xol_attachment", "=[attachment-1]+[limit-1]")
+        sheet.table(
+            Label("title", "Layer", _TITLES[:2], span=2),
+            Calc("attachment", "Attachment", attachments, AMOUNT, name="xol_attachments"),
+            Input("limit", "Limit", (1_000_000, 3_000_000), AMOUNT, rules.POSITIVE, name="xol_limits"),
+        )
         sheet.skip()
         sheet.note(
             "Each layer applies to every claim, and r applies to the year's total. The two totals do not "
@@ -66,16 +70,11 @@ def _exact(sheet: Sheet) -> Table:
     sheet.text("Number of claims", "xol_frequency", '=PH_RISK("poisson","mean",xol_count)')
     sheet.text("Size of a claim", "xol_severity", '=PH_RISK("exponential","mean",xol_mean)')
     plain = "=xol_count*xol_mean*(EXP(-[attachment]/xol_mean)-EXP(-([attachment]+[limit])/xol_mean))"
-    attachments = ("=xol_attachment", "=xol_attachment+xol_lower_limit", "=xol_attachment")
+    attachments = ("=INDEX(xol_attachments,1)", "=INDEX(xol_attachments,2)", "=MIN(xol_attachments)")
     table = sheet.table(
         Label("title", "Layer", _TITLES, span=2),
         Calc("attachment", "Attachment", attachments, AMOUNT),
-        Calc(
-            "limit",
-            "Limit",
-            ("=xol_lower_limit", "=xol_upper_limit", "=xol_lower_limit+xol_upper_limit"),
-            AMOUNT,
-        ),
+        Calc("limit", "Limit", ("=INDEX(xol_limits,1)", "=INDEX(xol_limits,2)", "=SUM(xol_limits)"), AMOUNT),
         Calc("expected", "Expected loss", _XOL.format("r_expected"), AMOUNT),
         Printed("printed_expected", "Printed", (2_056_000, 1_132_000, 3_207_000), AMOUNT),
         Result("price", "Premium", _XOL.format("xol_r"), AMOUNT, name="xol_premiums"),
@@ -84,8 +83,7 @@ def _exact(sheet: Sheet) -> Table:
         Calc("plain", "Expected loss in plain Excel", plain, AMOUNT),
         Check("check", "Check", agree(("[expected]", "[plain]")), WORD),
     )
-    layers = [table.at(key, 0).to(table.at(key, 1)).local for key in ("attachment", "limit")]
-    factor = f"=PH_COMPENSATION(xol_frequency,xol_severity,{layers[0]},{layers[1]},xol_r)"
+    factor = "=PH_COMPENSATION(xol_frequency,xol_severity,xol_attachments,xol_limits,xol_r)"
     top = sheet.row + 1
     with sheet.panel(1, 4, top):
         sheet.result("Compensation factor", "xol_compensation", factor, DECIMAL_4)

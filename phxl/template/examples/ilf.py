@@ -52,7 +52,8 @@ def lay_out() -> Sheet:
         Check("check", "Check", agree(("[loaded]", "[plain]")), WORD),
     )
     sheet.note(
-        "The paper's 1.71 at 2,000,000 is 1.7177 cut short. " + pareto.CLOSED_FORM.replace("p^r × ", "")
+        "The paper cuts some figures short, as in 1.71 for 1.7177. "
+        + pareto.CLOSED_FORM.replace("p^r × ", "")
     )
     _grid(sheet, table)
     sheet.charts[slot] = Chart(

@@ -27,7 +27,7 @@ _MEASURES = {
 
 def lay_out() -> Sheet:
     summary = "Ranking distributions by the weight of their tails. Wang 1998, tables 2 and 3"
-    sheet = Sheet("Tail index", "The right-tail index", summary, widths={2: 190, 3: 190})
+    sheet = Sheet("Tail index", "The right-tail index", summary, columns=12, widths={2: 170, 3: 170})
     with sheet.beside_chart() as slot:
         sheet.heading("Inputs")
         sheet.input("Mean", "tail_mean", 1, DECIMAL_2, rules.POSITIVE)
@@ -91,6 +91,7 @@ def _same_moments(sheet: Sheet) -> Table:
         Label("family", "Distribution", families),
         Calc("risk", "Risk", risks, span=2),
         Calc("cv", "Coefficient of variation", _MEASURES["cv"], DECIMAL_3),
+        Printed("printed_cv", "Printed", ["√3"] * len(families), WORD),
         Result("index", "Right-tail index", _MEASURES["index"], DECIMAL_3, name="tail_indices"),
         Printed("printed_index", "Printed", (3, 2.59, 2.24, 2.17, 2.13, 1.96), DECIMAL_2),
         Calc("gini", "Gini index", _MEASURES["gini"], DECIMAL_3),
@@ -114,6 +115,7 @@ def _gammas(sheet: Sheet) -> None:
         ),
         Calc("risk", "Risk", '=PH_RISK("gamma","shape",[shape],"scale",1)', span=2),
         Calc("cv", "Coefficient of variation", _MEASURES["cv"], DECIMAL_3),
+        Printed("printed_cv", "Printed", (0.447, 0.577, 0.707, 1, 1.414, 1.732, 2.236), DECIMAL_3),
         Result("index", "Right-tail index", _MEASURES["index"], DECIMAL_3, name="tail_gamma_indices"),
         Printed("printed_index", "Printed", (0.381, 0.514, 0.656, 1, 1.532, 1.963, 2.671), DECIMAL_3),
         Calc("gini", "Gini index", _MEASURES["gini"], DECIMAL_3),

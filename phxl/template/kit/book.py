@@ -1,5 +1,6 @@
 """Building a workbook: write it, calculate it, and write it again with the results stored."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
@@ -22,6 +23,9 @@ class Book:
     """Calculated once, and written as often as wanted."""
 
     def __init__(self, title: str, sheets: Sequence[Sheet]) -> None:
+        names = Counter(name.casefold() for sheet in sheets for name in sheet.names)
+        if repeated := [name for name, uses in names.items() if uses > 1]:
+            raise ValueError(f"Excel will not open a file that defines a name twice: {repeated}")
         self.title, self.sheets = title, sheets
         self._results: Mapping[str, Results] = {}
         calculator = Calculator(self.write(macros=False))

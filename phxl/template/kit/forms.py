@@ -19,4 +19,4 @@ SCIENTIFIC = "0.00E+00"
 FOUR_FIGURES = "[<0.1]0.000E+00;[<10]0.0000;#,##0.00"
 DATE = "d mmm yyyy"
 # For chart axes.
-SHORT_AMOUNT = '[>=1000000]0.0,,"m";[>=1000]0,"k";0'
+SHORT_AMOUNT = '[>=1000000]0.0,,"m";[>=10000]0,"k";#,##0'

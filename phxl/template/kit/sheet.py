@@ -1,5 +1,6 @@
 """A sheet, laid out from the top down on a grid of equal columns."""
 
+import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -72,8 +73,13 @@ class Sheet(Grid):
         self.skip()
 
     def note(self, text: str, role: str = "note") -> None:
-        """A paragraph. It takes whole rows, so that a panel beside it keeps its shape."""
-        rows = -(-(self._lines(text, self.left, self.span) * _LINE + 3) // ROW)
+        """A paragraph: one tall row, or several ordinary ones where a panel beside it must keep its shape."""
+        lines = self._lines(text, self.left, self.span)
+        if self.span == len(self.widths) - 1:
+            rows = 1
+            self.make_room(self.row, lines)
+        else:
+            rows = math.ceil((lines * _LINE + 3) / ROW)
         self.merges.append(self.area(self.row, self.left, rows, self.span))
         self.put(self.row, self.left, text, Style(role))
         self.skip(rows)

@@ -37,7 +37,8 @@ _SETTINGS = (
         "Fix: the policy limit must be above the threshold used",
     ),
 )
-_FIRST_FAULT = 'ROW(claims_header)+MATCH("Fix*",claims_states,0)'
+_FIRST = 'MATCH("Fix*",claims_states,0)'
+_FIRST_FAULT = f"(ROW(claims_header)+{_FIRST})&MID(INDEX(claims_states,{_FIRST}),4,99)"
 _STATUS = verdict(
     *_SETTINGS,
     (
@@ -46,7 +47,7 @@ _STATUS = verdict(
     ),
     (
         "claims_faults>0",
-        f'="Fix: "&claims_faults&" of the claims cannot be used. The first is in row "&({_FIRST_FAULT})',
+        f'="Fix: "&claims_faults&" of the claims cannot be used. The first is in row "&{_FIRST_FAULT}',
     ),
     (
         "COUNTA(claims)<>2*(claims_count+claims_small+claims_left_out)",

@@ -19,6 +19,10 @@ _STATUS = verdict(
     ("COUNTA(exposure_profile)=0", "Note: there is no profile, so the exposure view cannot be used"),
     ("OR(N(exposure_loss_ratio)<=0,N(exposure_c)<=0)", "Fix: the loss ratio and c must be numbers above 0"),
     ('COUNTIF(exposure_states,"Fix*")>0', "Fix: a band cannot be used. See its status"),
+    (
+        "AND(ISNUMBER(claims_policy_limit),MAX(exposure_sums)>claims_policy_limit)",
+        "Fix: a sum insured is above the policy limit on the Claims sheet, so the views would not compare",
+    ),
 )
 
 

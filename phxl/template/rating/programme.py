@@ -61,6 +61,7 @@ def lay_out() -> Sheet:
         _headline(sheet)
     sheet.skip()
     table = sheet.table_across(*_terms(), *_prices(), *_workings())
+    sheet.names["programme_inputs"] = table["attachment"].to(table["own_r"])
     sheet.names["programme_layers"] = table["attachment"].to(table["limit"])
     sheet.names["programme_reinstatements"] = table["rate1"].to(table[f"rate{len(_ORDINALS)}"])
     sheet.charts[slot] = _tower(table)

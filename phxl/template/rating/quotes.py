@@ -46,10 +46,16 @@ def _quotes(sheet: Sheet) -> Table:
 
     layer = "years_count,fit_risk,[attachment],[limit]"
     terms = f"{own('aads')},{own('aals')},INDEX(programme_reinstatements,0,[number])"
+    implied = first_of(
+        ('OR([quote]="",[limit]="")', '""'),
+        (f"[quote]<{own('fitted_pure')}", '""'),
+        otherwise=f"PH_XOL_IMPLIED_R({layer},[quote],{terms})",
+    )
     state = verdict(
         ('[quote]=""', ""),
         ('[limit]=""', "Note: no fitted view"),
         (f"[quote]<{own('fitted_pure')}", "Note: below break-even, so no r"),
+        ("ISERROR([r])", "Fix: no r gives this quote"),
     )
     sheet.heading("Each quote")
     return sheet.table(
@@ -68,7 +74,7 @@ def _quotes(sheet: Sheet) -> Table:
         Result(
             "r",
             "Implied r",
-            f'=IF([state]="OK",PH_XOL_IMPLIED_R({layer},[quote],{terms}),"")',
+            implied,
             DECIMAL_3,
             name="quotes_implied_r",
         ),

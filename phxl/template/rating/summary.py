@@ -21,7 +21,7 @@ _SYNTHETIC = verdict(
     ),
     otherwise="",
 )
-_NOTES = 'COUNTIF(programme_states,"Note*")+(LEFT(fit_status,4)="Note")+(claims_advice<>"")'
+_NOTES = 'COUNTIF(programme_states,"Note*")+(LEFT(fit_status,4)="Note")+(claims_advice&years_advice<>"")'
 
 
 def lay_out(tower: Chart, tail: Chart) -> Sheet:
@@ -29,8 +29,8 @@ def lay_out(tower: Chart, tail: Chart) -> Sheet:
         "Summary",
         "Indicated premiums",
         "The programme and its basis, on one page to print",
-        12,
-        {1: 150, 4: 140, 9: 64},
+        13,
+        {1: 150, 4: 140, 10: 64},
     )
     title = '=account_name&": "&claims_renewal_year&" renewal. Amounts in "&account_currency'
     sheet.cells[1, 1] = (title, Style("subtitle"))
@@ -42,11 +42,11 @@ def lay_out(tower: Chart, tail: Chart) -> Sheet:
         _basis(sheet)
     rows = sheet.row - top
     sheet.charts[sheet.area(top, 3, rows, 4)] = tower
-    sheet.charts[sheet.area(top, 7, rows, 6)] = tail
+    sheet.charts[sheet.area(top, 7, rows, 7)] = tail
     sheet.skip()
     status = verdict(
         ('all_checks<>"OK"', "Fix: a check has failed. The Start sheet says where"),
-        (f"{_NOTES}>0", "Note: the Claims, Fit or Programme sheet has a note for your judgement"),
+        (f"{_NOTES}>0", "Note: the Claims, Years, Fit or Programme sheet has a note for your judgement"),
         otherwise="OK: every check passes",
     )
     sheet.reports.append(sheet.line(status, "check", "summary_status"))
@@ -73,6 +73,9 @@ def _layers(sheet: Sheet) -> None:
         # A total of only some layers would not compare with the others.
         return f'=IF(COUNT([{key}:])=COUNTIF([label:],"?*"),SUM([{key}:]),"")'
 
+    weights = '&" / "&'.join(
+        f"ROUND(100*{row(f'{view}_weights')},1)" for view in ("burning", "fitted", "exposure")
+    )
     sheet.table(
         Calc("label", "Layer", copied("labels"), total="Total"),
         Calc("terms", "Annual deductible", copied("aads"), AMOUNT),
@@ -82,6 +85,7 @@ def _layers(sheet: Sheet) -> None:
             Calc(view, f"Expected loss: {words}", copied(f"{view}_loss"), AMOUNT, total=total(view))
             for view, words in (("burning", "burning cost"), ("fitted", "fitted"), ("exposure", "exposure"))
         ),
+        Calc("weights", "Their weights, in percent", each(unless_blank(row("states"), weights)), WORD),
         Calc("loss", "Expected loss: weighted", copied("losses"), AMOUNT, total="=SUM([loss:])"),
         Calc("r", "r", copied("rs"), DECIMAL_3),
         Result("premium", "Indicated premium", copied("premiums"), AMOUNT, total="=programme_total"),
@@ -104,7 +108,7 @@ def _basis(sheet: Sheet) -> None:
         ("Trend a year", from_claims("claims_trend"), PERCENT_1),
         ("Threshold, trended", from_claims("claims_threshold"), AMOUNT),
         ("Claims above it", from_claims("claims_count"), AMOUNT),
-        ("Claims left out by year", from_claims("claims_left_out"), AMOUNT),
+        ("Claims in other years", from_claims("claims_left_out"), AMOUNT),
         ("Claims a year", from_claims("years_frequency"), AMOUNT_2),
         ("Largest trended claim", from_claims("MAX(claims_used)"), AMOUNT),
         ("Fitted curve", from_claims("fit_family"), WORD),

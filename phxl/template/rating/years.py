@@ -15,6 +15,16 @@ _STATUS = verdict(
         "above 0",
     ),
 )
+# Poisson counts pass this chi-squared test 19 times in 20.
+_FREEDOM = "(COUNT(years_weights)-1)"
+_ADVICE = verdict(
+    ('OR(years_status<>"OK",COUNT(years_weights)<2)', ""),
+    (
+        f"years_spread*{_FREEDOM}>years_dispersion*CHIINV(0.05,{_FREEDOM})",
+        "Note: the counts vary more than the price allows for. Look for growth, or raise variance over mean",
+    ),
+    otherwise="",
+)
 
 
 def lay_out() -> Sheet:
@@ -43,6 +53,7 @@ def lay_out() -> Sheet:
         )
     sheet.text("Number of claims", "years_count", claim_count("years_frequency"))
     sheet.status("years_status", _STATUS, label_span=2)
+    sheet.status("years_advice", _ADVICE, "Advice", label_span=2)
     sheet.note(
         "With the volume table empty, every year counts alike. To allow for growth, give a measure of "
         "volume, such as premium at today's rates, for each year observed and for the renewal year. For a "

@@ -1,0 +1,166 @@
+"""The files in workbook/ are what the source builds, and are fit to open."""
+
+import json
+import math
+import re
+import subprocess
+import sys
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+from openpyxl.formula import Tokenizer
+from openpyxl.worksheet.cell_range import MultiCellRange
+
+from phxl.functions import FUNCTIONS
+from tests.template.books import BUILDERS, built, opened
+
+SHIPPED = Path(__file__).parents[2] / "workbook"
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)")
+TEXT_RESULT = re.compile(r'(t="str">(?:<f[^>]*>[^<]*</f>)?<v>[^<]+</v>)')
+# Every one is in Excel 2007, so none needs a prefix or spills.
+OLD_FUNCTIONS = """
+    ABS AND AVERAGE CHIINV COUNT COUNTA COUNTIF COUNTIFS EXP GAMMADIST GAMMALN IF INDEX INT ISBLANK ISERROR
+    ISNUMBER LARGE LEFT LN MATCH MAX MID MIN MOD N NA NORMSDIST NOT NPV OR PI POISSON RANK ROUND ROW SMALL
+    SQRT SUM SUMIF SUMIFS SUMPRODUCT TRIM
+"""
+
+each_book = pytest.mark.parametrize("name", BUILDERS)
+
+
+def parts(content):
+    with ZipFile(BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def same_but_for_rounding(old, new):
+    """Another machine's last digits differ, most of all in the fitted parameters inside text."""
+    old_pieces, new_pieces = TEXT_RESULT.split(old), TEXT_RESULT.split(new)
+    if len(old_pieces) != len(new_pieces):
+        return False
+    for index, (before, after) in enumerate(zip(old_pieces, new_pieces, strict=True)):
+        if before == after:
+            continue
+        was, now = NUMBER.split(before), NUMBER.split(after)
+        if was[::2] != now[::2]:
+            return False
+        tolerance = 1e-4 if index % 2 else 1e-6
+        pairs = zip(was[1::2], now[1::2], strict=True)
+        if not all(math.isclose(float(a), float(b), rel_tol=tolerance, abs_tol=1e-12) for a, b in pairs):
+            return False
+    return True
+
+
+def stale_parts(old, new):
+    old, new = parts(old), parts(new)
+    changed = [name for name in old.keys() & new.keys() if old[name] != new[name]]
+    return sorted(old.keys() ^ new.keys()) + [
+        name
+        for name in changed
+        if name.endswith(".bin") or not same_but_for_rounding(old[name].decode(), new[name].decode())
+    ]
+
+
+def formulas(name):
+    for sheet in opened(name):
+        for row in sheet.iter_rows():
+            for cell in row:
+                if cell.data_type == "f":
+                    yield cell, getattr(cell.value, "text", cell.value)
+
+
+@each_book
+@pytest.mark.parametrize("suffix", [".xlsm", ".xlsx"])
+def test_shipped_file_is_fresh(name, suffix):
+    shipped = (SHIPPED / f"phxl-{name}{suffix}").read_bytes()
+    stale = stale_parts(shipped, built(name, suffix == ".xlsm"))
+    assert not stale, "rebuild with: phxl template --all workbook --force"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "same"),
+    [
+        ("<v>0.5890295233795998</v>", "<v>0.5890295233796001</v>", True),
+        ("<v>3</v>", "<v>2.9999999999999996</v>", True),
+        ('t="str"><v>gamma(shape=1.2345678)</v>', 't="str"><v>gamma(shape=1.2345699)</v>', True),
+        ("<v>0.589029</v>", "<v>0.589039</v>", False),
+        ("<f>SUM(B5:B5020)</f>", "<f>SUM(B5:B5021)</f>", False),
+        ("<t>Limit</t>", "<t>Limits</t>", False),
+    ],
+)
+def test_staleness_ignores_rounding_and_nothing_else(before, after, same):
+    assert same_but_for_rounding(before, after) is same
+
+
+def test_another_process_builds_the_same_bytes():
+    script = "import sys, phxl.template as t; sys.stdout.buffer.write(t.build_template(True))"
+    rebuilt = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert rebuilt == built("template", True)
+
+
+@each_book
+def test_only_the_xlsm_has_macros(name):
+    assert "xl/vbaProject.bin" in parts(built(name, True))
+    assert "xl/vbaProject.bin" not in parts(built(name, False))
+
+
+@each_book
+def test_every_formula_has_a_stored_value_and_none_is_an_error(name):
+    for part, xml in parts(built(name)).items():
+        if part.startswith("xl/worksheets/sheet"):
+            assert b't="e"' not in xml
+            assert not re.search(rb'<c r="\w+" s="\d+"><f[^>]*>[^<]*</f><v></v>', xml)
+    sheet, address = next(opened(name).defined_names["all_checks"].destinations)
+    assert opened(name, values=True)[sheet][address].value == "OK"
+
+
+@each_book
+def test_formulas_suit_excel_2016_and_hide_no_error(name):
+    # One formula of each shape is enough.
+    shapes = {re.sub(r"(?<=[A-Z$])\d+", "1", text) for _, text in formulas(name)}
+    called = {
+        token.value[:-1]
+        for text in shapes
+        for token in Tokenizer(text).items
+        if token.type == "FUNC" and token.subtype == "OPEN"
+    }
+    assert called - FUNCTIONS.keys() <= set(OLD_FUNCTIONS.split())
+    assert max(map(len, shapes)) < 8192
+    assert all(len(quoted) <= 255 for text in shapes for quoted in re.findall(r'"([^"]*)"', text))
+    assert "xl/metadata.xml" not in parts(built(name))
+
+
+@each_book
+def test_every_input_is_validated_and_named(name):
+    book = opened(name)
+    named = [place for defined in book.defined_names.values() for place in defined.destinations]
+    for sheet in book:
+        inputs = {
+            cell.coordinate
+            for row in sheet.iter_rows(max_row=260)
+            for cell in row
+            if cell.fill.fgColor.rgb == "FFFFF9E5" and cell.value != "Input"
+        }
+        ranges = [rule.sqref for rule in sheet.data_validations.dataValidation]
+        assert not [cell for cell in inputs if not any(cell in cells for cells in ranges)]
+        areas = MultiCellRange([area.replace("$", "") for title, area in named if title == sheet.title])
+        assert not [cell for cell in inputs if cell not in areas]
+        assert sheet.print_area
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+
+
+@each_book
+def test_audit_finds_nothing(name):
+    command = [sys.executable, "-m", "phxl", "audit", str(SHIPPED / f"phxl-{name}.xlsm"), "--json"]
+    report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert report["findings"] == []
+    assert report["checked"] > 50
+
+
+@pytest.mark.parametrize(("name", "page"), [("template", "template.md"), ("rating", "rating-workbook.md")])
+def test_every_name_in_the_manual_is_defined(name, page):
+    text = (SHIPPED.parent / "docs" / page).read_text(encoding="utf-8")
+    mentioned = set(re.findall(r"\b[a-z]+(?:_[a-z]+)+\b", text))
+    assert len(mentioned) > 20
+    assert mentioned <= set(opened(name).defined_names)
