@@ -120,12 +120,10 @@ def standard_deviation(risk: Risk, attachment: float, limit: float, mean: float)
     centre = attachment + mean
     over = _norm(Layer(ready, centre, max(limit - mean, 0.0)), 2)
     under = _norm(_Shortfall(ready, centre, mean), 2)
-    variance = _raised(over, 2).plus(_raised(under, 2))
-    deviation = _raised(variance, 0.5)
-    # An error d in the mean adds d^2 to the variance.
-    deviation.error = deviation.error + (1e-14 * mean / deviation.value) ** 2
-    return deviation
-
-
-def _raised(estimate: Estimate, p: float) -> Estimate:
-    return Estimate(estimate.scaled**p, estimate.error * p, estimate.method, estimate.log_scale * p)
+    deviation = np.hypot(over.value, under.value)
+    # An error d in the mean adds d^2 to the variance, and rounding the centre moves it from the least loss.
+    rounding = (1e-14 * mean / deviation) ** 2 + 2 * EPS * abs(centre) / np.abs(
+        np.float64(centre - risk.lower)
+    )
+    both = over.plus(under)
+    return Estimate(deviation, 2 * both.error + rounding, both.method)
