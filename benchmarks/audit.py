@@ -56,7 +56,7 @@ def _listing(formula: str) -> Callable[[Worksheet, int], None]:
 
 def _grid(sheet: Worksheet, count: int) -> None:
     """Hardly any inputs, so openpyxl has least to read."""
-    attachments, _, rates = _layers(count // 100)
+    attachments = _layers(count // 100)[0]
     rates = np.linspace(0.5, 1, 100).tolist()
     sheet.write_row(0, 0, [RISK, *rates])
     for row, attachment in enumerate(attachments, 1):
@@ -80,11 +80,20 @@ def _own_risks(sheet: Worksheet, count: int) -> None:
         sheet.write_formula(row, 4, "=PH_LAYER(A{0},B{0},C{0},D{0})".format(row + 1), None, price.item())
 
 
+def _typed_terms(sheet: Worksheet, count: int) -> None:
+    """No two formulas are copies, so each has to be parsed."""
+    sheet.write_row(0, 2, [RISK, 0.8])
+    attachments, limits, _ = _layers(count)
+    for row, price in enumerate(_lognormal_prices(attachments, limits, [0.8] * count)):
+        sheet.write_formula(row, 0, f"=PH_LAYER($C$1,{attachments[row]},{limits[row]},$D$1)", None, price)
+
+
 WORKBOOKS = {
     "listing": _listing("=PH_LAYER($F$1,A{0},B{0},C{0})"),
     "nested": _listing('=IF(A{0}="","",MAX(0,PH_LAYER($F$1,A{0},B{0},C{0})))'),
     "grid": _grid,
     "risks": _own_risks,
+    "typed": _typed_terms,
 }
 
 

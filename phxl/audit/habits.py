@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from phxl.audit.findings import Finding
 from phxl.audit.recompute import Subject
 from phxl.functions import FUNCTIONS
-from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, area_from
-from phxl.headless.book import Book
+from phxl.headless.address import Area, Cell
+from phxl.headless.book import MAX_RANGE_CELLS, Book
 from phxl.headless.shapes import Shape, Shapes
 from phxl.headless.syntax import Call, Expression, Group, Reference, Token, sole_node, walk
 from phxl.headless.typed_text import is_number
@@ -39,7 +40,10 @@ def _typed_r(shape: Shape) -> str:
     for call in shape.phxl_calls:
         for name, kind, argument in _declared(call):
             if (kind == "distortion" or name.startswith("r_")) and (typed := _typed_text(argument)):
-                return f"{name} is typed as {typed}: put it in a labelled cell and refer to that, so that it is seen and changed once."
+                return (
+                    f"{name} is typed as {typed}: put it in a labelled cell and refer to that, so "
+                    "that it is seen and changed once."
+                )
     return ""
 
 
@@ -62,7 +66,10 @@ def _link(book: Book, shape: Shape) -> str:
     number = link.strip("[]")
     if number.isdecimal() and 0 < int(number) <= len(book.links):
         link = book.links[int(number) - 1].removeprefix("file:///") or link
-    return f"It calls phxl through {link}, and will fail on a PC without that file: use Repair formulas on the phxl ribbon."
+    return (
+        f"It calls phxl through {link}, and will fail on a PC without that file: use "
+        "Repair formulas on the phxl ribbon."
+    )
 
 
 def _data_ranges(shape: Shape) -> set[Reference]:
@@ -86,19 +93,15 @@ def _short_ranges(book: Book, shapes: Shapes, readers: dict[Area, list[Subject]]
     firsts = {area.corner for area in readers}
     lasts = {Cell(area.sheet, area.bottom, area.right) for area in readers}
     for area, subjects in readers.items():
-        for edge, beyond, is_after in _ends(area):
-            meets = (
-                beyond.corner in firsts
-                if is_after
-                else Cell(area.sheet, beyond.bottom, beyond.right) in lasts
-            )
-            if (
-                not meets
-                and _is_data(book, edge)
-                and _is_data(book, beyond)
-                and not _is_total(book, shapes, area, beyond)
-            ):
-                message = f"{area} {'stops' if is_after else 'starts'} next to more numbers, in {beyond.a1}: extend it, or leave a gap."
+        for step, others in ((1, firsts), (-1, lasts)):
+            beyond = _data_beyond(book, area, step)
+            if not beyond or _is_total(book, shapes, area, beyond):
+                continue
+            if (beyond.corner if step > 0 else Cell(area.sheet, beyond.bottom, beyond.right)) not in others:
+                message = (
+                    f"{area} leaves out the numbers that {'follow' if step > 0 else 'come before'} it, in "
+                    f"{beyond.a1}: extend it, or move them apart."
+                )
                 yield from (
                     Finding(subject.where, "short-range", message, area)
                     for subject in dict.fromkeys(subjects)
@@ -106,28 +109,34 @@ def _short_ranges(book: Book, shapes: Shapes, readers: dict[Area, list[Subject]]
                 break
 
 
-def _ends(area: Area) -> Iterator[tuple[Area, Area, bool]]:
-    """At each end of a list: its outermost entry, the entry that would come next, and which end it is."""
-    if area.size == 1:
-        return
-    if area.height == 1 or (area.height == 2 and area.width > 2):
-        for column, step in ((area.right, 1), (area.left, -1)):
-            if 1 <= column + step <= LAST_COLUMN and area.width < LAST_COLUMN:
-                edge, beyond = (
-                    area_from(Cell(area.sheet, area.top, column + n), area.height) for n in (0, step)
-                )
-                yield edge, beyond, step > 0
-    else:
-        for row, step in ((area.bottom, 1), (area.top, -1)):
-            if 1 <= row + step <= LAST_ROW:
-                edge, beyond = (
-                    area_from(Cell(area.sheet, row + n, area.left), 1, area.width) for n in (0, step)
-                )
-                yield edge, beyond, step > 0
+def _data_beyond(book: Book, area: Area, step: int) -> Area | None:
+    """The entry that would come next after a list (`step` 1) or before it (-1), if it holds numbers too."""
+    is_across = area.height == 1 or (area.height == 2 and area.width > 2)
+
+    def entry(distance: int) -> Area:
+        if is_across:
+            column = (area.right if step > 0 else area.left) + step * distance
+            return area._replace(left=column, right=column)
+        row = (area.bottom if step > 0 else area.top) + step * distance
+        return area._replace(top=row, bottom=row)
+
+    if area.size == 1 or book.used_part(area).size > MAX_RANGE_CELLS:
+        return None
+    if _is_data(book, entry(1)):
+        return entry(1) if _is_data(book, entry(0)) or _is_data(book, entry(-1)) else None
+    if book.value(entry(1).corner) is None and _is_data(book, entry(2)) and _is_data(book, entry(0)):
+        # A blank row ends a list, unless the list has others.
+        rows = book.rows(book.used_part(area))
+        filled = [value is not None for value in (rows[0] if is_across else (row[0] for row in rows))]
+        if sum(is_filled for is_filled, _ in groupby(filled)) > 1:
+            return entry(2)
+    return None
 
 
 def _is_data(book: Book, entry: Area) -> bool:
-    return all(is_number(value) for row in book.rows(entry) for value in row)
+    return is_number(book.value(entry.corner)) and all(
+        is_number(value) for row in book.rows(entry) for value in row
+    )
 
 
 def _is_total(book: Book, shapes: Shapes, area: Area, beyond: Area) -> bool:

@@ -124,10 +124,16 @@ def _shown(limit: float) -> str:
 def _shape_faults(points: list[_Point]) -> Iterator[Finding]:
     for low, high in pairwise(points):
         if low.limit == high.limit and not math.isclose(low.factor, high.factor, rel_tol=_NOISE):
-            message = f"The limit {_shown(high.limit)} has two factors, {low.factor:.6g} and {high.factor:.6g}, so a price depends on how the cover is divided into layers."
+            message = (
+                f"The limit {_shown(high.limit)} has two factors, {low.factor:.6g} and {high.factor:.6g}, "
+                "so a price depends on how the cover is divided into layers."
+            )
             yield Finding(high.cell, "ilf-table", message)
         elif high.factor < low.factor * (1 - _NOISE):
-            message = f"The factor falls from {low.factor:.6g} to {high.factor:.6g} as the limit rises to {_shown(high.limit)}, so that layer has a negative price."
+            message = (
+                f"The factor falls from {low.factor:.6g} to {high.factor:.6g} as the limit rises to "
+                f"{_shown(high.limit)}, so that layer has a negative price."
+            )
             yield Finding(high.cell, "ilf-table", message)
     # No cover costs nothing, so the first layer starts from a factor of 0.
     distinct = (
@@ -143,7 +149,8 @@ def _shape_faults(points: list[_Point]) -> Iterator[Finding]:
         excess = (above - below) * (high.limit - middle.limit)
         if excess > _NOISE * abs(high.factor) and below >= 0:
             message = (
-                f"The marginal increase rises: each unit of cover from {_shown(middle.limit)} to {_shown(high.limit)} adds "
+                f"The marginal increase rises: each unit of cover from {_shown(middle.limit)} "
+                f"to {_shown(high.limit)} adds "
                 f"{above:.4g}, against {below:.4g} from {_shown(low.limit)} to {_shown(middle.limit)}."
             )
             yield Finding(high.cell, "ilf-table", message + _rounding(excess))

@@ -14,11 +14,13 @@ from phxl.audit.habits import habits
 from phxl.audit.ilf_tables import check_ilf_table
 from phxl.audit.neighbours import breaks_in_runs
 from phxl.audit.recompute import Subject, recompute
+from phxl.audit.second.checks import NO_PRICE
 from phxl.audit.second.confirm import confirm
 from phxl.cell_error import CellError
 from phxl.headless import builtins
 from phxl.headless.address import Area, Cell, CellSet, area_from
 from phxl.headless.book import Book, Formula
+from phxl.headless.bulk import in_bulk
 from phxl.headless.locate import OUTSIDE, locate
 from phxl.headless.package import read_file
 from phxl.headless.shapes import Shape, Shapes
@@ -56,6 +58,7 @@ class Audit:
         return sum(finding.severity == severity for finding in self.findings)
 
 
+@in_bulk()
 def audit(
     source: Path | bytes, ilf_ranges: Sequence[str] = (), progress: Progress = lambda *_: None
 ) -> Audit:
@@ -94,7 +97,10 @@ def audit(
         findings += check_ilf_table(book, reference, subjects)
     if book.manual_calculation:
         first = Cell(next(iter(book.sheets.values())).name, 1, 1)
-        message = "The workbook recalculates only on request, so any value may be stale: set Formulas > Calculation Options to Automatic."
+        message = (
+            "The workbook recalculates only on request, so any value may be stale: set Formulas > "
+            "Calculation Options to Automatic."
+        )
         findings.append(
             Finding(
                 next((item.cell for item in subjects if not item.name), first), "manual-calculation", message
@@ -226,11 +232,18 @@ def _judged(book: Book, subjects: list[Subject]) -> Iterator[Finding]:
 
 
 def _against_stored(book: Book, subject: Subject) -> list[Finding]:
-    if book.value(subject.cell) is None and subject.result != "":
-        subject.obstacle = f"the file holds no value for it: {_RECALCULATE}"
-    elif finding := stored.difference(book, subject):
-        if not any(call.function in ("PH_VERSION", "PH_EXPLAIN") for call in subject.calls):
-            return [finding]
-        # No price rests on these, and their words and error estimates vary with the release and the PC.
+    finding = stored.difference(book, subject)
+    if finding is None:
+        return []
+    if isinstance(finding.where, Cell) and book.value(finding.where) is None:
+        subject.obstacle = f"the file holds no value for {finding.where}: {_RECALCULATE}"
+    elif (
+        subject.calls
+        and all(call.function in NO_PRICE for call in subject.calls)
+        and subject.calls[-1].function != "PH_RISK"
+    ):
+        # The words of PH_VERSION and PH_EXPLAIN vary with the release and the PC, and no price rests on them.
         subject.aside = "its stored text is not what this release of phxl gives"
+    else:
+        return [finding]
     return []

@@ -117,7 +117,10 @@ class _Runs:
                 wraps = [call.name for call in odd.phxl_calls] == [call.name for call in shape.phxl_calls]
                 is_odd = continues and wraps and is_alone and not has_own_run
             if is_odd and not self._totals(first, last):
-                message = f"It has ={odd.text_at(first)} where its neighbours' formula would be ={shape.text_at(first)}"
+                message = (
+                    f"It has ={odd.text_at(first)} where its neighbours' formula would "
+                    f"be ={shape.text_at(first)}"
+                )
                 yield Finding(first, "inconsistent-formula", message)
 
     def _reads(self, cell: Cell, other: Cell) -> bool:

@@ -123,7 +123,7 @@ def recompute(book: Book, subjects: list[Subject], advance: Callable[[int], None
             continue
         general.append(subject)
         if len(subjects) >= _WORTH_BATCHING:
-            # Having these ready saves a pass. One with a blank input is probably in a branch that is not taken.
+            # Having these ready saves a pass. One with a blank input is probably in an unused branch.
             for site in sites:
                 if site.is_direct and None not in (arguments := _arguments(site, subject.cell, [])):
                     calls.request(site.function, arguments)

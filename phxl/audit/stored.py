@@ -8,7 +8,7 @@ from phxl.audit.findings import Finding
 from phxl.audit.recompute import Subject
 from phxl.audit.second.checks import ANNUAL, ANNUAL_FUNCTIONS, EXACT
 from phxl.cell_error import CellError
-from phxl.headless.address import Cell
+from phxl.headless.address import Cell, area_from
 from phxl.headless.book import Book, Value, as_rows, errors_in, item_at
 from phxl.headless.display import cell_text
 from phxl.headless.syntax import Token
@@ -56,11 +56,17 @@ def difference(book: Book, subject: Subject) -> Finding | None:
             return None
         return None if _agree(subject, stored, fresh) else _differs(book, subject, subject.cell, fresh, 0)
     rows = as_rows(result)
-    if subject.formula.spills and (len(rows), len(rows[0])) != (area.height, area.width):
-        message = f"The formula gives {len(rows)} x {len(rows[0])} cells, but the file holds {area.height} x {area.width}."
-        return Finding(subject.cell, "stored-value-differs", message)
+    if subject.formula.spills:
+        spilled = area_from(subject.cell, len(rows), len(rows[0]))
+        # Writers other than Excel record only a spill's first cell.
+        if spilled != area and area.size > 1:
+            message = f"The formula fills {spilled.a1}, but the file holds results in {area.a1}."
+            return Finding(subject.cell, "stored-value-differs", message)
+        area = spilled
     pairs = ((cell, item_at(rows, cell.row - area.top, cell.column - area.left)) for cell in area.cells())
     wrong = [(cell, fresh) for cell, fresh in pairs if not _agree(subject, book.value(cell), fresh)]
+    # A value that is absent is less to the point than one that is wrong.
+    wrong.sort(key=lambda pair: book.value(pair[0]) is None)
     return _differs(book, subject, *wrong[0], len(wrong) - 1) if wrong else None
 
 

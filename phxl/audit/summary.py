@@ -29,7 +29,10 @@ def conclusion(audit: Audit) -> str:
     if counts[NOT_CHECKED]:
         return f"No error was found, but {plural(counts[NOT_CHECKED], 'formula')} could not be checked."
     if counts[UNCONFIRMED]:
-        return f"No error was found, but the second method could not confirm {plural(counts[UNCONFIRMED], 'formula')}."
+        return (
+            "No error was found, but the second method could not confirm "
+            f"{plural(counts[UNCONFIRMED], 'formula')}."
+        )
     if audit.findings:
         return f"Every phxl formula is confirmed, but see the {plural(len(audit.findings), 'warning')}."
     return "Every phxl formula follows from its stored inputs, and a second method confirms every price."

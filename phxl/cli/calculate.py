@@ -63,7 +63,8 @@ def evaluate_formula(
         _tell(columns.notes)
         if len(columns.rows[0]) > 1 and not split_source(source)[1]:
             hints.append(
-                f"{name} is all {len(columns.rows[0])} columns of its file. For one, write {name}={source}:COLUMN."
+                f"{name} is all {len(columns.rows[0])} columns of its file. For one, "
+                f"write {name}={source}:COLUMN."
             )
     result = evaluate(formula, named)
     print(json.dumps(for_json(result)) if as_json else as_text(result))
@@ -83,7 +84,7 @@ def calculate_book(
         typer.Option(
             "--set",
             metavar="REF=VALUE",
-            help="Change a cell, range or name: to a number or text, to {1,2,3}, to @FILE:COLUMN, or to nothing.",
+            help="Put a number, text, {1,2,3}, @FILE:COLUMN or nothing in a cell, range or name.",
         ),
     ] = None,
     references: Annotated[

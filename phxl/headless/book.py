@@ -1,6 +1,7 @@
 """What a workbook holds: stored values, formulas, names and tables."""
 
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
 from phxl.cell_error import CellError
@@ -50,12 +51,16 @@ class Sheet:
     def value(self, row: int, column: int) -> Value:
         return self.values.get(column, _NO_CELLS).get(row)
 
-    def put(self, row: int, column: int, value: Value) -> None:
-        if value is None:
-            self.values.get(column, {}).pop(row, None)
-        else:
-            self.values.setdefault(column, {})[row] = value
-            self.reach(row, column)
+    def replace(self, area: Area, rows: Rows) -> None:
+        """Clears an area, and puts `rows` at its top left."""
+        for column, values in self.values.items():
+            if area.left <= column <= area.right:
+                for row in range(area.top, area.bottom + 1):
+                    values.pop(row, None)
+        for column, items in enumerate(zip_longest(*rows), area.left):
+            filled = {row: item for row, item in enumerate(items, area.top) if item is not None}
+            self.values.setdefault(column, {}).update(filled)
+            self.reach(area.top + len(rows) - 1, column)
 
     def reach(self, row: int, column: int) -> None:
         self.last_row = max(self.last_row, row)

@@ -9,6 +9,7 @@ from phxl.files import UsageError
 from phxl.functions import FUNCTIONS
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, area_from, parse_edges, quote_sheet
 from phxl.headless.book import Book, Formula, Result, Rows, Value
+from phxl.headless.bulk import in_bulk
 from phxl.headless.locate import OUTSIDE, find_area, locate, qualify
 from phxl.headless.recalculation import Recalculation
 from phxl.headless.resolve import resolve
@@ -18,6 +19,7 @@ from phxl.headless.xlsx import read_book
 
 # A spill can change the size of one that reads it, and so on down a chain.
 _MAX_SPILL_ROUNDS = 30
+_ROW = (list, tuple)
 _NAME = re.compile(r"[^\W\d][\w.]*")
 
 
@@ -32,7 +34,7 @@ class Calculator:
         for sheet in self._book.sheets.values():
             for cell, formula in sheet.formulas.items():
                 for filled in formula.array.cells() if formula.array else [cell]:
-                    sheet.put(filled.row, filled.column, None)
+                    sheet.values.get(filled.column, {}).pop(filled.row, None)
 
     def area(self, reference: str) -> Area:
         return locate(self._book, reference)
@@ -50,11 +52,12 @@ class Calculator:
             if self._shapes.of(formula).phxl_calls
         ]
 
+    @in_bulk()
     def set(self, reference: str, value: Any) -> list[Cell]:
         """Type a value into every cell, or paste rows and clear the rest. Returns the formulas replaced."""
         area = self.area(reference)
         sheet = self._book.sheet(area.sheet)
-        rows = _fitted(value, area, reference) if isinstance(value, list | tuple) else None
+        rows = _fitted(value, area, reference) if isinstance(value, _ROW) else None
         replaced = [cell for cell in sheet.formulas if area.holds(cell)]
         for formula in sheet.formulas.values():
             array = formula.array
@@ -69,14 +72,12 @@ class Calculator:
                 sheet.formulas[cell] = formula._replace(array=area_from(cell))
         for cell in replaced:
             del sheet.formulas[cell]
-        for cell in self._book.used_part(area).cells():
-            sheet.put(cell.row, cell.column, _cell_value(value) if rows is None else None)
-        for row, items in enumerate(rows or [], area.top):
-            for column, item in enumerate(items, area.left):
-                sheet.put(row, column, item)
+        used = self._book.used_part(area)
+        sheet.replace(used, [[_cell_value(value)] * used.width] * used.height if rows is None else rows)
         self._latest = None
         return replaced
 
+    @in_bulk()
     def get(self, reference: str) -> Result:
         """One cell's value, or a range's as a list of rows."""
         area = find_area(self._book, reference)
@@ -107,6 +108,7 @@ class Calculator:
             self._book.sheet(OUTSIDE.sheet).formulas.clear()
         return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
 
+    @in_bulk()
     def _calculated(self) -> Recalculation:
         for _ in range(_MAX_SPILL_ROUNDS):
             if self._latest:
@@ -127,11 +129,11 @@ def _price(function: str, arguments: tuple[Result, ...]) -> Result:
 
 
 def _cell_value(value: Any) -> Value:
-    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+    return float(value) if type(value) is int else value
 
 
 def _fitted(values: Sequence[Any], area: Area, reference: str) -> Rows:
-    rows = [list(map(_cell_value, row if isinstance(row, list | tuple) else [row])) for row in values]
+    rows = [list(map(_cell_value, row if isinstance(row, _ROW) else [row])) for row in values]
     width = max(map(len, rows), default=0)
     if width == 1 and area.height == 1:
         rows, width = [[item for row in rows for item in row]], len(rows)
@@ -145,6 +147,7 @@ def _fitted(values: Sequence[Any], area: Area, reference: str) -> Rows:
     return rows
 
 
+@in_bulk()
 def evaluate(formula: str, ranges: Mapping[str, Sequence[Any]] | None = None) -> Result:
     """The result of one formula, in which each key of `ranges` is the name of those rows."""
     book = Book()
@@ -154,7 +157,7 @@ def evaluate(formula: str, ranges: Mapping[str, Sequence[Any]] | None = None) ->
             raise UsageError(
                 f"{name!r} cannot name a range: use a word that is not a cell address, such as losses."
             )
-        width = max((len(row) if isinstance(row, list | tuple) else 1 for row in rows), default=1)
+        width = max((len(row) if isinstance(row, _ROW) else 1 for row in rows), default=1)
         if len(rows) > LAST_ROW or width > LAST_COLUMN:
             raise UsageError(
                 f"{name} is larger than a sheet, which has {LAST_ROW:,} rows and {LAST_COLUMN:,} columns."

@@ -108,6 +108,7 @@ def split(text: str, label: str, decimal: str | None) -> tuple[list[list[str]], 
         rows.extend(_reader(text, separator, strict=True))
     except csv.Error:
         raise UsageError(
-            f"{label}, row {len(rows) + 1}: a quotation mark is not closed, or text follows it. Correct the row."
+            f"{label}, row {len(rows) + 1}: a quotation mark is not closed, or text "
+            "follows it. Correct the row."
         ) from None
     return rows, separator

@@ -165,7 +165,8 @@ class Listing:
             if len(row) > width:
                 raise UsageError(
                     f"{self._label}, row {number} has {len(row)} values under {width} headers: "
-                    f"put quotation marks round any value that holds {self._separator!r}, or give every column a header."
+                    f"put quotation marks round any value that holds {self._separator!r}, or "
+                    "give every column a header."
                 )
 
     @cached_property
@@ -187,7 +188,8 @@ class Listing:
                 values[index] = typed(value, decimal, day_first) if isinstance(value, str) else value
             except AmbiguousNumber:
                 raise UsageError(
-                    f"{self._place(start + index, position)}: {value} is ambiguous, since its separator may mark "
+                    f"{self._place(start + index, position)}: {value} is ambiguous, "
+                    "since its separator may mark "
                     "thousands or decimals, and the rest of the file does not settle it. "
                     "Give --decimal point or --decimal comma."
                 ) from None
@@ -199,11 +201,13 @@ class Listing:
     def _totals(self, start: int, columns: list[list[Value]], notes: list[str]) -> set[int]:
         """Picking a column would lose the label that shows a total for what it is, so deal with it here."""
         body = self._rows[start:]
+        texts = {value for row in body for value in row if isinstance(value, str)}
+        suspects = set(filter(_MENTIONS_TOTAL.search, filter(str.islower, map(str.lower, texts))))
         labels = {
             index: value
-            for index, row in enumerate(body)
+            for index, row in enumerate(body if suspects else ())
             for value in row
-            if isinstance(value, str) and _MENTIONS_TOTAL.search(value)
+            if isinstance(value, str) and value.lower() in suspects
         }
         uses = Counter(labels.values())
         filled = Counter(len(row) - row.count(None) for row in body if row).most_common(1)[0][0]
@@ -232,7 +236,8 @@ class Listing:
                 previous = index
             elif is_certain:
                 raise UsageError(
-                    f"{row} is labelled {label} but is not the sum of the rows above: delete the row, or correct it."
+                    f"{row} is labelled {label} but is not the sum of the rows above: "
+                    "delete the row, or correct it."
                 )
             elif is_sum and amounts:
                 raise UsageError(

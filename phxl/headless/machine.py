@@ -91,14 +91,19 @@ class Machine:
         except (RuntimeError, formualizer.ExcelEvaluationError) as error:
             if "#CIRC" in str(error):
                 return CIRCULAR
-            if "limit exceeded" in str(error):
+            if "limit exceeded" in str(error) or "too deep" in str(error):
                 return CellError("#CALC!", "the formula is too long to calculate without Excel")
             return CellError("#NAME?", "the formula cannot be read: check its operators and brackets")
         return None
 
     def calculate(self) -> None:
         # Evaluating only the cells wanted would be quicker, but it can read a precedent that is not ready.
-        self._workbook.evaluate_all()
+        try:
+            self._workbook.evaluate_all()
+        finally:
+            # The callbacks refer back to this object, in a circle that Python cannot see through formualizer.
+            for function in self._workbook.list_functions():
+                self._workbook.unregister_function(function["name"])
         if self._raised:
             raise self._raised
 

@@ -125,7 +125,7 @@ class Recalculation:
         return self._machine.value(cell)
 
     def _obstacle_before(self, start: int) -> CellError | None:
-        """IFERROR can turn what could not be calculated into a plausible number, so look behind every value."""
+        """IFERROR can turn what needs Excel into a plausible number, so look behind every value."""
         if not self._obstacles:
             return None
         seen, areas_seen, waiting = {start}, set[Area](), [start]

@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from functools import lru_cache
 
 from phxl.functions import FUNCTIONS
 from phxl.headless.address import Cell, Edges, parse_edges, split_sheet
@@ -42,6 +43,7 @@ def suggestion(word: str, known: list[str]) -> str:
     return f" (did you mean {by_key[close[0]]}?)" if close else ""
 
 
+@lru_cache(1024)
 def _function_name(written: str) -> str:
     name = _FILE_PREFIXES.sub("", written.upper())
     # A VBA module's name may stand before a function, and an Office add-in's name does.
@@ -69,7 +71,7 @@ class _Resolver:
             raise FormulaError("with its defined names written out, it is too long")
         resolved: list[Node] = []
         for node in nodes:
-            if node == Token("operator", "#") and resolved:
+            if isinstance(node, Token) and node.text == "#" and resolved:
                 resolved.append(self._spill((resolved.pop(),)))
             elif isinstance(node, Call):
                 resolved.append(self._call(node, origin, variables))

@@ -7,6 +7,7 @@ from phxl.files import UsageError
 from phxl.headless import delimited
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, parse_edges, quote_sheet, split_sheet
 from phxl.headless.book import Book, Rows, as_rows
+from phxl.headless.bulk import in_bulk
 from phxl.headless.calculator import Calculator
 from phxl.headless.listing import Columns, Listing
 from phxl.headless.package import looks_like_workbook, read_file
@@ -25,6 +26,7 @@ def split_source(source: str) -> tuple[Path, str | None]:
     return Path(source[:cut]), source[cut + 1 :].strip() or None
 
 
+@in_bulk()
 def read_source(source: str, decimal: str | None = None) -> Columns:
     """`decimal` is "." or ",", for a file that does not show which it uses."""
     path, wanted = split_source(source)

@@ -10,7 +10,7 @@ from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, Edges, Movi
 from phxl.headless.book import Formula
 
 # Excel's own limit is 64 levels of functions.
-MAX_DEPTH = 100
+MAX_DEPTH = 70
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,6 +22,7 @@ from phxl.headless.syntax import (
     Token,
     obstacle,
     sole_node,
+    walk,
 )
 
 # Text, or what writes it for one copy of the formula, given that copy's cell and serial number.
@@ -202,6 +203,9 @@ class Translator:
         if name == "CHOOSE" and 0 not in lifted:
             lifted = []
         is_conditional = name in builtins.SUMMED_AT and len(call.arguments) > 2
+        # The repair writes the arguments twice, which must not be compounded.
+        inner = (node for argument in call.arguments for node in walk(argument) if isinstance(node, Call))
+        is_conditional = is_conditional and not any(node.name in builtins.SUMMED_AT for node in inner)
         arguments = [
             self.expression(
                 argument,

@@ -17,6 +17,7 @@ from phxl.cell_error import CellError
 from phxl.files import UsageError
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, column_number, parse_area
 from phxl.headless.book import MAX_RANGE_CELLS, Book, Formula, Sheet, Table, Value
+from phxl.headless.bulk import in_bulk
 from phxl.headless.package import Package, damaged, read_file
 
 # Called with the work done and the work in all.
@@ -27,6 +28,7 @@ _TRUE = ("1", "true")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, ValueError, LookupError, NotImplementedError)
 
 
+@in_bulk()
 def read_book(source: Path | bytes, label: str = "The workbook", progress: Progress | None = None) -> Book:
     content, label = (source, label) if isinstance(source, bytes) else (read_file(source), str(source))
     try:

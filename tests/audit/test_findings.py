@@ -14,7 +14,11 @@ PRICE = layer(200, 500)
 CLAIMS = {f"J{row}": 100 * row for row in range(1, 7)}
 
 FAULTS = {
-    "stale value": ({"C4": ("=PH_LAYER($F$1,A4,B4,$F$2)", layer(400, 500) * (1 + 1e-7))}, "C4", "stored-value-differs"),
+    "stale value": (
+        {"C4": ("=PH_LAYER($F$1,A4,B4,$F$2)", layer(400, 500) * (1 + 1e-7))},
+        "C4",
+        "stored-value-differs",
+    ),
     "stale input": ({"B5": 600}, "C5", "stored-value-differs"),
     "hidden failure": ({"H2": ("=IFERROR(PH_LAYER(F1,0,-5,F2),0)", 0)}, "H2", "call-fails"),
     "omitted r": ({"H2": ("=PH_LAYER(F1,0,5,)", 5)}, "H2", "call-fails"),
@@ -22,12 +26,25 @@ FAULTS = {
     "typed over the first": ({"C2": 17}, "C2", "typed-over"),
     "typed over the last": ({"C8": 17}, "C8", "typed-over"),
     "constant formula": ({"C5": ("=17", 17)}, "C5", "typed-over"),
-    "slipped reference": ({"C5": ("=PH_LAYER($F$1,A4,B5,$F$2)", layer(400, 500))}, "C5", "inconsistent-formula"),
-    "adjusted last": ({"C8": ("=PH_LAYER($F$1,A8,B8,$F$2)*1.1", 1.1 * layer(800, 500))}, "C8", "inconsistent-formula"),
+    "slipped reference": (
+        {"C5": ("=PH_LAYER($F$1,A4,B5,$F$2)", layer(400, 500))},
+        "C5",
+        "inconsistent-formula",
+    ),
+    "adjusted last": (
+        {"C8": ("=PH_LAYER($F$1,A8,B8,$F$2)*1.1", 1.1 * layer(800, 500))},
+        "C8",
+        "inconsistent-formula",
+    ),
     "typed r": ({"H2": ("=PH_LAYER(F1,0,500,0.5)", layer(0, 500, 0.5))}, "H2", "typed-r"),
     "typed distortion": ({"H2": ('=PH_LAYER(F1,0,500,"ph(0.5)")', layer(0, 500, 0.5))}, "H2", "typed-r"),
     "range ends early": (CLAIMS | {"H2": ("=PH_MEAN(J1:J4,1)", 250)}, "H2", "short-range"),
     "range starts late": (CLAIMS | {"H2": ("=PH_MEAN(J2:J6,1)", 400)}, "H2", "short-range"),
+    "range ends at a gap": (
+        CLAIMS | {"J2": None, "J5": None, "H2": ("=PH_MEAN(J1:J4,1)", 800 / 3)},
+        "H2",
+        "short-range",
+    ),
     "numbered link": ({"H2": (f"=[1]!{CALL}", PRICE)}, "H2", "add-in-link"),
     "path": ({"H2": (f"='C:\\Users\\O''Neil\\phxl.xlam'!{CALL}", PRICE)}, "H2", "add-in-link"),
     "volatile": ({"H2": (f"={CALL}*RAND()", 3)}, "H2", "not-checked"),
@@ -35,7 +52,7 @@ FAULTS = {
     "other workbook": ({"H2": ("=PH_LAYER(F1,0,[1]Terms!A1,F2)", 3)}, "H2", "not-checked"),
     "misspelt": ({"H2": ("=IFERROR(PH_LAYR(F1,0,5,F2),0)", 0)}, "H2", "not-checked"),
     "unreadable": ({"H2": ("=PH_LAYER(F1,0,5,F2", 0)}, "H2", "not-checked"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("write", [build, by_openpyxl])
@@ -112,6 +129,12 @@ def test_a_later_cell_of_an_array_is_checked():
     assert findings_of(PLACES["array"] | {"H3": 1.5}) == {("S!H3", "stored-value-differs")}
 
 
+def test_a_spill_with_only_its_first_value_stored_is_not_passed():
+    cells = {"H2:H2": PLACES["spill"]["H2:H3"]}
+    assert findings_of(cells) == {("S!H2", "not-checked")}
+    assert findings_of(cells | {"H3": layer(300, 500)}) == set()
+
+
 def test_shared_formulas():
     def share(text):
         text = text.replace(f"<f>{CALL}", f'<f t="shared" ref="C2:C8" si="0">{CALL}')
@@ -171,18 +194,23 @@ def test_formulas_without_stored_values_never_pass():
 
 INNOCENT = {
     "branch not taken": {"H2": ('=IF(K1="",0,PH_LAYER(F1,K1,5,F2))', 0)},
-    "unused rows of an array": {"H7:H9": ("{=IF(A7:A9>0,PH_LAYER(F1,A7:A9,B7:B9,F2),0)}", layer(700, 500)), "H8": layer(800, 500)},
+    "unused rows of an array": {
+        "H7:H9": ("{=IF(A7:A9>0,PH_LAYER(F1,A7:A9,B7:B9,F2),0)}", layer(700, 500)),
+        "H8": layer(800, 500),
+    },
     "expected loss": {"H2": ("=PH_MEAN(F1,1)", 1000)},
     "total under the run": {"C9": ("=SUM(C2:C8)", 1)},
     "typed figure under the run": {"A9": "Quoted", "C9": 1234},
     "total under the claims": CLAIMS | {"J7": ("=SUM(J1:J6)", 2100), "H2": ("=PH_MEAN(J1:J6,1)", 350)},
     "two lists end to end": CLAIMS | {"H2": ("=PH_MEAN(J1:J3,1)", 200), "H4": ("=PH_MEAN(J4:J6,1)", 500)},
     "whole column": CLAIMS | {"H2": ("=PH_MEAN(J:J,1)", 350)},
-    "a difference of nearly nothing": {"H2": ("=PH_LAYER(F1,0,200,F2)+PH_LAYER(F1,200,500,F2)-PH_LAYER(F1,0,700,F2)", 1e-13)},
+    "a difference of nearly nothing": {
+        "H2": ("=PH_LAYER(F1,0,200,F2)+PH_LAYER(F1,200,500,F2)-PH_LAYER(F1,0,700,F2)", 1e-13)
+    },
     "text from a German Excel": {"H2": (f'="Preis "&{CALL}', f"Preis {PRICE:.15g}".replace(".", ","))},
     "a function's name in text": {"H2": ('="PH_LAYER(1)"', "PH_LAYER(1)")},
     "another release": {"H2": ("=PH_VERSION()", "phxl 0.0.1")},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", INNOCENT)

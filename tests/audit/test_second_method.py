@@ -45,20 +45,36 @@ def geometric_total(r):
         (("PH_MEAN", "pareto(alpha=1.26, lambda=2000)", 0.8), 2000 / (1.26 * 0.8 - 1), 1e-9),
         (("PH_MEAN", "weibull(shape=0.3, scale=1)", 0.05), math.gamma(1 + 1 / 0.3) / 0.05 ** (1 / 0.3), 1e-9),
         (("PH_MEAN", "uniform(low=-1, high=3)", 0.25), -1 + 4 / 1.25, 1e-9),
-        (("PH_LAYER", "exponential(mean=1)", 5000, 1e-6, 0.1), math.exp(-500) * -math.expm1(-1e-7) / 0.1, 1e-9),
-        (("PH_LAYER", [[1.0], [2.0], [5.0], [9.0]], 1.5, 5, 0.5), 0.5 * 0.75**0.5 + 3 * 0.5**0.5 + 1.5 * 0.5, 1e-12),
+        (
+            ("PH_LAYER", "exponential(mean=1)", 5000, 1e-6, 0.1),
+            math.exp(-500) * -math.expm1(-1e-7) / 0.1,
+            1e-9,
+        ),
+        (
+            ("PH_LAYER", [[1.0], [2.0], [5.0], [9.0]], 1.5, 5, 0.5),
+            0.5 * 0.75**0.5 + 3 * 0.5**0.5 + 1.5 * 0.5,
+            1e-12,
+        ),
         (("PH_MEAN", "normal(mean=10, sd=2)", "wang(0.3)"), 10.6, 1e-9),
         (("PH_MEAN", "exponential(mean=1)", "tvar(0.9)"), 1 + math.log(10), 1e-9),
         (("PH_MEASURE", "lognormal(mean=5, cv=3)", "sd"), 15, 1e-9),
         (("PH_MEASURE", "exponential(mean=1)", "maximal_sd"), math.pi / 2, 1e-9),
-        (("PH_MEAN", "poisson(mean=2)", 0.5), float(mpmath.nsum(lambda k: mpmath.gammainc(k, 0, 2, regularized=True) ** 0.5, [1, 80])), 1e-9),
+        (
+            ("PH_MEAN", "poisson(mean=2)", 0.5),
+            float(mpmath.nsum(lambda k: mpmath.gammainc(k, 0, 2, regularized=True) ** 0.5, [1, 80])),
+            1e-9,
+        ),
         (("PH_IMPLIED_R", "exponential(mean=1)", 1.25), 0.8, 1e-9),
         (("PH_DISTANCE", "uniform(low=0, high=2)", "uniform(low=0.4, high=1.4)"), 0.26, 1e-9),
-        (("PH_XOL", "negbin(mean=2, variance=6)", "exponential(mean=1)", 0, "unlimited", 0.3, 1, 4), geometric_total(0.3), 1e-6),
+        (
+            ("PH_XOL", "negbin(mean=2, variance=6)", "exponential(mean=1)", 0, "unlimited", 0.3, 1, 4),
+            geometric_total(0.3),
+            1e-6,
+        ),
         (("PH_XOL", "binomial(n=2, p=0.5)", 7, 2, 3, 0.5), 3 * 0.75**0.5 + 3 * 0.25**0.5, 1e-9),
         (("PH_XOL", "poisson(mean=900)", "uniform(low=0, high=1)", 0, 1, 1), 450, 1e-6),
     ],
-)  # fmt: skip
+)
 def test_the_second_value_is_right_whatever_phxl_claimed(call, expected, tolerance):
     second = verdict(called(*call), expected * (1 + 1e-7))
     assert second.value == pytest.approx(expected, rel=tolerance, abs=0)

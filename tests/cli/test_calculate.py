@@ -8,10 +8,16 @@ from tests.audit.books import layer
 from tests.headless.workbooks import EXPONENTIAL, build
 
 BOOK = {
-    **{"A1": EXPONENTIAL, "A2": 500, "A3": 0.8},
+    "A1": EXPONENTIAL,
+    "A2": 500,
+    "A3": 0.8,
     "A4": ("=[1]!PH_LAYER(A1,0,limit,A3)", 999),
     "Net price!A1": ("=S!A4*0.9", 999),
-    **{"C1": "Size", "C2": 10, "C3": 20, "C4": 30, "C5": 40},
+    "C1": "Size",
+    "C2": 10,
+    "C3": 20,
+    "C4": 30,
+    "C5": 40,
     "D1": ("=ph_mean(claims,1)", 999),
     "E1:E2": ("{=PH_LAYER(A1,0,C2:C3,A3)}", 999),
 }

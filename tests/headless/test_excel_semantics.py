@@ -100,6 +100,16 @@ def test_the_last_number_is_found_among_texts():
     assert result("=MATCH(9E+99,B1:B9)", B3="x", B4="y", B5="z", B6=1, B7='=""') == 6
 
 
+@pytest.mark.parametrize("level", ['IF(A1&""={},1,1)', "SUMIFS(A1:A3,A1:A3,{})", "SUM(ABS({}*{{1}}))"])
+def test_deep_nesting_gives_a_value_or_a_message(level):
+    formula = "1"
+    for depth in range(80):
+        formula = level.format(formula)
+        if depth in (15, 33, 62, 79):
+            value = result("=" + formula)
+            assert value == 1 or (depth > 15 and ("too long" in value.message or "nests" in value.message))
+
+
 def test_hidden_rows_stop_subtotal():
     content = build(
         {**DATA, "E2": "=SUBTOTAL(109,A1:A3)"},

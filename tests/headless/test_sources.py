@@ -117,8 +117,11 @@ def test_a_title_above_a_header_with_a_year_in_it(read):
 BOOK = {
     "A1": "Notes",
     "Fire claims!B1": "Listing",
-    **{"Fire claims!B3": "Claim", "Fire claims!C3": "Loss", "Fire claims!C4": 1683.75},
-    **{"Fire claims!C5": ("=20930+0.5", 7), "Fire claims!C6": "512"},
+    "Fire claims!B3": "Claim",
+    "Fire claims!C3": "Loss",
+    "Fire claims!C4": 1683.75,
+    "Fire claims!C5": ("=20930+0.5", 7),
+    "Fire claims!C6": "512",
 }
 
 

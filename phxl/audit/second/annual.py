@@ -137,7 +137,7 @@ class _Claim:
         return float(sizes[rare][0]) if rare.any() else top
 
     def chances(self, cells: int) -> Floats:
-        """The chance of each multiple of the step, chosen so that every layer of whole cells keeps its mean."""
+        """The chance of each multiple of the step, such that every layer of whole cells keeps its mean."""
         step, paid = self.largest / cells, 0.0
         jobs, places, slopes = [], [], []
         for low, high, slope in self._stretches:
@@ -158,7 +158,7 @@ class _Claim:
 
 
 def _first_cells(claim: _Claim, terms: list[float]) -> tuple[int, bool]:
-    """A number of cells that puts the jumps and the annual terms on the grid, and whether it puts them all."""
+    """How many cells put the jumps and the annual terms on the grid, and whether all are on it."""
     cells, is_aligned = 1, len(claim.marks) <= 200
     for mark in [*filter(math.isfinite, terms), *(claim.marks if is_aligned else ())]:
         share = Fraction(mark / claim.largest).limit_denominator(256)
@@ -197,7 +197,7 @@ def _panjer(mean: float, beta: float, chances: Floats, start: float, end: float,
         mass = b / k * weighted.dot(recent) + (a * backwards.dot(recent) if a else 0)
         masses[k + cells] = mass
         if mass > 1e100:
-            # Starting from 1, not from the chance of no claim, avoids underflow. The sum is put right at the end.
+            # The chance of no claim may underflow, so start from 1 and put the sum right at the end.
             masses[: k + cells + 1] *= 1e-100
         if k % cells == 0 and k > max(centre, start) + cells:
             known, latest = masses[cells : k + cells + 1], recent.sum()

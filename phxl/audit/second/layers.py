@@ -19,7 +19,7 @@ WHOLE = -math.inf
 
 
 class Claim(NamedTuple):
-    """A number that phxl gave, and how to find it again. Errors are relative to `scale`, or else to itself."""
+    """A number that phxl gave, and how to find it again. Errors are relative to `scale`, if given."""
 
     claimed: float
     second: Check | Approx

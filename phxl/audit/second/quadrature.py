@@ -66,7 +66,7 @@ def integrate(
 
 
 def _offsets(start: Floats, width: Floats, places: Floats) -> tuple[Floats, Floats]:
-    """How far into each panel `places` of 0 to 1 lie, and the stretch there. Above 0 the scale is logarithmic."""
+    """How far into each panel `places` of 0 to 1 lie (on a log scale above 0), and the stretch there."""
     base = np.where(start > 0, start, width)[:, None]
     span = np.where(start > 0, np.log1p(width / base[:, 0]), 0)[:, None]
     offsets = np.where(span > 0, base * np.expm1(span * places), width[:, None] * places)
