@@ -45,6 +45,7 @@ class Audit:
     book: Book
     subjects: list[Subject]
     findings: list[Finding]
+    ilf_ranges: Sequence[str]
 
     @property
     def counts(self) -> Counter[str]:
@@ -108,7 +109,7 @@ def audit(
         )
     ranks = {kind: rank for rank, kind in enumerate(KINDS)}
     findings.sort(key=lambda finding: ranks[finding.kind])
-    return Audit(name, hashlib.sha256(content).hexdigest(), book, subjects, findings)
+    return Audit(name, hashlib.sha256(content).hexdigest(), book, subjects, findings, ilf_ranges)
 
 
 def _counter(progress: Progress, stage: str, total: int) -> Callable[[int], None]:

@@ -1,6 +1,7 @@
 """Cells that break a run of formulas: a number typed over one, or a formula unlike the others."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from phxl.audit.findings import Finding
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Cell
@@ -23,6 +24,10 @@ def breaks_in_runs(book: Book, sheet: Sheet, shapes: dict[Cell, Shape]) -> list[
 
 def _moved(cell: Cell, step: _Step, times: int = 1) -> Cell:
     return Cell(cell.sheet, cell.row + step[0] * times, cell.column + step[1] * times)
+
+
+def _reverse(step: _Step) -> _Step:
+    return -step[0], -step[1]
 
 
 def _is_constant(shape: Shape) -> bool:
@@ -65,7 +70,7 @@ class _Runs:
 
     def _length(self, cell: Cell, step: _Step) -> int:
         """How many copies start at `cell`, counted no further than a run needs."""
-        pattern = self._pattern.get(cell[1:])
+        pattern = self._pattern.get(cell[1:], -1)
         return next(
             (n for n in range(1, _RUN) if self._pattern.get(_moved(cell, step, n)[1:]) != pattern), _RUN
         )
@@ -79,49 +84,47 @@ class _Runs:
 
     def _past_the_end(self, last: Cell, step: _Step) -> Iterator[Finding]:
         """What follows `last`, the final copy of a formula in one direction."""
-        shape, pattern = self._shapes[last], self._pattern[last[1:]]
-        first = _moved(last, step)
-        length = self._length(last, (-step[0], -step[1]))
-        gap = next(
-            (n for n in range(_LONGEST_GAP) if not self._is_typed_number(_moved(first, step, n))),
-            _LONGEST_GAP,
-        )
-        resumed = _moved(first, step, max(gap, 1))
-        copies = length + self._length(resumed, step) if self._pattern.get(resumed[1:]) == pattern else 0
+        shape, first = self._shapes[last], _moved(last, step)
+        typed = list(takewhile(self._is_typed_number, (_moved(first, step, n) for n in range(_LONGEST_GAP))))
+        resumed = _moved(first, step, max(len(typed), 1))
+        length = self._length(last, _reverse(step))
+        is_resumed = self._pattern.get(resumed[1:]) == self._pattern[last[1:]]
+        copies = length + self._length(resumed, step) if is_resumed else 0
         is_between = copies >= (2 if shape.phxl_calls else _RUN)
-        # Across a row, inputs and results often alternate.
-        if is_between and copies < _RUN and (self._reads(resumed, first) or self._reads(last, first)):
+        if not is_between and not (shape.phxl_calls and length >= _RUN and self._would_fit(last, step)):
             return
-        continues = bool(shape.phxl_calls) and length >= _RUN and self._would_fit(last, step)
-        if gap and (is_between or continues):
-            for cell in (_moved(first, step, n) for n in range(gap if is_between else 1)):
-                if step[0] or not (
-                    self._reads(resumed if is_between else last, cell) or self._reads(last, cell)
-                ):
-                    value = cell_text(self._sheet.value(cell.row, cell.column), 10)
-                    message = (
-                        f"{value} is typed where its neighbours' formula would be ={shape.text_at(cell)}"
-                    )
-                    yield Finding(cell, "typed-over", message)
-        elif not gap and first in self._shapes and first not in self._in_arrays:
-            odd = self._shapes[first]
-            is_variant = odd.functions == shape.functions
-            sideways = (step[1], step[0])
-            has_own_run = first[1:] in self._pattern and (
-                self._length(first, sideways) > 1 or self._length(first, (-sideways[0], -sideways[1])) > 1
+        # Inputs and results may alternate, above all across a row.
+        is_input = self._reads(last, first) or (
+            is_between and self._reads(resumed, _moved(resumed, step, -1))
+        )
+        if is_input and is_between and copies < _RUN:
+            return
+        if typed and (step[0] or not is_input):
+            for cell in typed if is_between else typed[:1]:
+                value = cell_text(self._book.value(cell), 10)
+                message = f"{value} is typed where its neighbours' formula would be ={shape.text_at(cell)}"
+                yield Finding(cell, "typed-over", message)
+        elif not typed and self._is_odd_formula(last, step, copies if is_between else 0):
+            odd, usual = self._shapes[first].text_at(first), shape.text_at(first)
+            yield Finding(
+                first,
+                "inconsistent-formula",
+                f"It has ={odd} where its neighbours' formula would be ={usual}",
             )
-            if is_between:
-                is_odd = not has_own_run or (is_variant and copies >= _RUN and step[0] != 0)
-            else:
-                is_alone = first[1:] not in self._pattern or self._length(first, step) == 1
-                wraps = [call.name for call in odd.phxl_calls] == [call.name for call in shape.phxl_calls]
-                is_odd = continues and wraps and is_alone and not has_own_run
-            if is_odd and not self._totals(first, last):
-                message = (
-                    f"It has ={odd.text_at(first)} where its neighbours' formula would "
-                    f"be ={shape.text_at(first)}"
-                )
-                yield Finding(first, "inconsistent-formula", message)
+
+    def _is_odd_formula(self, last: Cell, step: _Step, copies_around: int) -> bool:
+        cell = _moved(last, step)
+        if cell not in self._shapes or cell in self._in_arrays or self._totals(cell, last):
+            return False
+        odd, usual, sideways = self._shapes[cell], self._shapes[last], (step[1], step[0])
+        has_own_run = self._length(cell, sideways) > 1 or self._length(cell, _reverse(sideways)) > 1
+        if copies_around:
+            # A whole row may have been altered, so a variant in a column is odd even with a run of its own.
+            return not has_own_run or (
+                odd.functions == usual.functions and copies_around >= _RUN and step[0] != 0
+            )
+        same_calls = [call.name for call in odd.phxl_calls] == [call.name for call in usual.phxl_calls]
+        return same_calls and not has_own_run and self._length(cell, step) == 1
 
     def _reads(self, cell: Cell, other: Cell) -> bool:
         return any(reference.at(cell).holds(other) for reference in self._shapes[cell].references)

@@ -89,6 +89,8 @@ def as_lines(audit: Audit) -> list[tuple[str, str]]:
         )
     for reason, doubted in list(doubts(audit).items())[:_MOST_GROUPS]:
         lines.append(("plain", f"Not confirmed: {describe_places(doubted)}: {reason}."))
+    if audit.ilf_ranges:
+        lines.append(("plain", f"Tested as ILF tables: {', '.join(audit.ilf_ranges)}."))
     if len(lines) > 2:
         lines.append(("plain", ""))
     counts = audit.counts

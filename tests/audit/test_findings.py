@@ -174,6 +174,18 @@ def test_a_fault_is_reported_only_where_it_starts():
     assert findings_of(failing) == {("S!H4", "call-fails"), ("S!H2", "not-checked")}
 
 
+def test_several_numbers_typed_over_a_run():
+    assert findings_of({"C4": 1, "C5": "2"}) == {("S!C4", "typed-over"), ("S!C5", "typed-over")}
+
+
+def test_runs_of_plain_formulas_and_runs_across_a_row():
+    trended = {f"D{row}": f"=A{row}*1.05" for row in ROWS} | {"D4": 420, "D6": "=A6*1.5"}
+    assert findings_of(trended) == {("S!D4", "typed-over"), ("S!D6", "inconsistent-formula")}
+    across = {f"{column}11": 500 for column in "ABCD"}
+    across |= {f"{column}12": (f"=PH_LAYER($F$1,0,{column}11,$F$2)", layer(0, 500)) for column in "ABCD"}
+    assert findings_of(across | {"B12": 412}) == {("S!B12", "typed-over")}
+
+
 def test_manual_calculation():
     assert findings_of({}, extra=lambda book: book.set_calc_mode("manual")) == {
         ("S!C2", "manual-calculation")
@@ -199,6 +211,12 @@ INNOCENT = {
         "H8": layer(800, 500),
     },
     "expected loss": {"H2": ("=PH_MEAN(F1,1)", 1000)},
+    "inputs and results side by side": {
+        "A11": 500,
+        "B11": ("=PH_LAYER($F$1,0,A11,$F$2)", layer(0, 500)),
+        "C11": 700,
+        "D11": ("=PH_LAYER($F$1,0,C11,$F$2)", layer(0, 700)),
+    },
     "total under the run": {"C9": ("=SUM(C2:C8)", 1)},
     "typed figure under the run": {"A9": "Quoted", "C9": 1234},
     "total under the claims": CLAIMS | {"J7": ("=SUM(J1:J6)", 2100), "H2": ("=PH_MEAN(J1:J6,1)", 350)},

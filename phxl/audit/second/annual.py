@@ -24,6 +24,8 @@ _MOST_CELLS = 4096
 _MOST_STEPS = 150_000
 _MOST_PRODUCTS = 1e9
 _AIM = 1e-6
+# Minus the log of the least chance of reaching a layer that a count's table allows for.
+_REMOTEST = 25
 _TOO_LARGE = "the annual total needs too large a grid for the second method"
 
 
@@ -176,7 +178,7 @@ def _survival(count: Any, chances: Floats, start: float, end: float, power: floa
     if isinstance(count, Poisson | NegativeBinomial):
         masses = _panjer(count.mean, getattr(count, "beta", 0.0), chances, start, end, depth)
     else:
-        masses = _convolved(count.prepared(Reach(0.0, math.inf, depth + 80)), chances, start)
+        masses = _convolved(count.prepared(Reach(0.0, math.inf, depth + _REMOTEST)), chances, start, depth)
     return np.cumsum(masses[:0:-1])[::-1]
 
 
@@ -207,11 +209,11 @@ def _panjer(mean: float, beta: float, chances: Floats, start: float, end: float,
     raise CannotConfirm(_TOO_LARGE)
 
 
-def _convolved(count: Any, chances: Floats, start: float) -> Floats:
+def _convolved(count: Any, chances: Floats, start: float, depth: float) -> Floats:
     """For any other count: the total of n claims, for each n in turn."""
     if not isinstance(count, Discrete):
         raise CannotConfirm("the second method does not know this count")
-    most = int(count.upper)
+    most = int(count.outcomes[np.argmax(count.log_exceedance < -depth - _REMOTEST)])
     if (most * chances.size) ** 2 / 2 > 3 * _MOST_PRODUCTS:
         raise CannotConfirm(_TOO_LARGE)
     weights = dict(zip(count.outcomes.tolist(), count.probabilities.tolist(), strict=True))
@@ -219,6 +221,6 @@ def _convolved(count: Any, chances: Floats, start: float) -> Floats:
     for n in range(most + 1):
         masses[: of_n.size] += weights.get(n, 0.0) * of_n
         of_n = np.convolve(of_n, chances)
-    if weights[most] < 1e-30 and masses[int(start) + 1 :].sum() < 1e-30:
+    if weights[most] < math.exp(-depth) and masses[int(start) + 1 :].sum() < math.exp(-_REMOTEST):
         raise CannotConfirm("the layer is too remote for the second method's table of the count")
     return masses

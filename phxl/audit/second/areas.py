@@ -20,6 +20,7 @@ from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.discrete import Discrete
 
 QUADRATURE = "tanh-sinh quadrature"
+SEARCH = "a search of S"
 EXPECTATION = "expectation under the distorted probabilities"
 
 _LOG_FLOOR = -1e300

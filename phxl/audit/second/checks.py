@@ -9,7 +9,7 @@ import numpy as np
 from phxl.audit.second import families
 from phxl.audit.second.annual import Total, holds_total
 from phxl.audit.second.approx import Approx
-from phxl.audit.second.areas import Job, weigh
+from phxl.audit.second.areas import SEARCH, Job, weigh
 from phxl.audit.second.layers import WHOLE, Check, G, nearby_r, price, solved
 from phxl.audit.second.measures import amount_at, distance, measure
 from phxl.engine.distortions import FAMILIES
@@ -53,7 +53,7 @@ def _retention(risk: Risk, r_insurer: float, r_reinsurer: float, cost: float) ->
     if cost < 1:
         return Approx(0.0), "the reinsurer is cheaper at every level"
     crossing = amount_at(risk, -math.log(cost) / (r_reinsurer - r_insurer) * (1 + 1e-14)).value
-    return Approx(max(crossing, 0.0), 1e-11 * abs(crossing)), "search of S"
+    return Approx(max(crossing, 0.0), 1e-11 * max(crossing, 0.0)), SEARCH
 
 
 def excess_of_loss(

@@ -9,7 +9,7 @@ import numpy as np
 from phxl.audit.calls import PhxlCall, Verdict
 from phxl.audit.second import annual, checks
 from phxl.audit.second.approx import Approx, CannotConfirm
-from phxl.audit.second.areas import Job, areas
+from phxl.audit.second.areas import SEARCH, Job, areas
 from phxl.audit.second.layers import Check, Claim
 from phxl.audit.second.tables import TABLES
 from phxl.cell_error import CellError
@@ -96,7 +96,7 @@ def _claims(call: PhxlCall) -> Iterator[Claim]:
 def _run(claims: list[Claim], careful: bool) -> list[_Outcome]:
     """Steps every check forward together, so that each round of areas is one batch."""
     outcomes: list[_Outcome] = [""] * len(claims)
-    methods = [claim.method for claim in claims]
+    methods = [claim.method or SEARCH for claim in claims]
     running: list[tuple[int, Check, Any]] = []
     for index, claim in enumerate(claims):
         if isinstance(claim.second, Approx):

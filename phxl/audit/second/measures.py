@@ -98,7 +98,9 @@ def measure(risk: Risk, name: str, attachment: float, limit: float, parameter: f
         return (yield from price(risk, attachment, limit, _Worst(1 - parameter)))
     if name == "value_at_risk":
         level = amount_at(risk, math.log1p(-parameter) * (1 - _TIE) + 1e-16 / (1 - parameter))
-        return Approx(min(max(level.value, start), end) - origin, 1e-11 * abs(level.value))
+        return Approx(
+            min(max(level.value, start), end) - origin, 1e-11 * abs(level.value) * (start < level.value < end)
+        )
     if name == "pth_mean":
         return (yield from _moment(tabulated(risk, start), start, end, parameter)).root(parameter)
 
@@ -151,10 +153,10 @@ def _moment(risk: Risk, origin: float, end: float, order: float, *, downwards: b
 
 def _pessimist_load(risk: Risk, level: float, end: float) -> Check:
     """The expected excess over the mean, then over the mean of the losses above that, and so on."""
-    total, terms = Approx(0.0), [math.nan, math.nan]
+    total, terms, log_chance = Approx(0.0), [math.nan, math.nan], 0.0
     for count in range(1, _MOST_PESSIMIST_TERMS):
         if level * (1 + _TIE) >= min(end, risk.upper):
-            return total
+            return total + Approx(0.0, 2 * _TIE * abs(level) * math.exp(log_chance))
         (excess,) = yield [Job(risk, level, end - level, 1.0)]
         # An error in one level is carried into all of the later ones.
         total += Approx(excess.value, excess.error * count)
@@ -164,7 +166,8 @@ def _pessimist_load(risk: Risk, level: float, end: float) -> Check:
         if end == math.inf and risk.tail_index < math.inf and abs(ratio - earlier) < 1e-11:
             return total + Approx(1.0, 1e-10 / (1 - ratio)) * (excess.value * ratio / (1 - ratio))
         terms.append(excess.value)
-        level += excess.value / math.exp(risk.log_survival(np.array([level * (1 + _TIE)]))[0])
+        log_chance = risk.log_survival(np.array([level * (1 + _TIE)]))[0]
+        level += excess.value / math.exp(log_chance)
     raise CannotConfirm("its series does not settle in the second method")
 
 
