@@ -166,6 +166,24 @@ def pareto_total(mean: float, alpha: int) -> Curve:
     return np.vectorize(at)
 
 
+def many_claims(mean: float, layer: Curve, limit: float) -> tuple[Curve, float, float]:
+    """A nearly normal Poisson total, by Bromwich's integral through the saddle point. With its mean and sd."""
+    edges = np.append(0.0, limit * 2.0 ** np.arange(-60, 0.1, 0.5))
+    x = (edges[:-1, None] + np.diff(edges)[:, None] * _NODES).ravel()
+    weights = mean * layer(x) * np.outer(np.diff(edges), _WEIGHTS).ravel()
+    centre, sd = weights.sum(), math.sqrt(2 * weights @ x)
+    y, steps = (np.arange(20)[:, None] + _NODES).ravel() * 0.6 / sd, np.tile(_WEIGHTS, 20) * 0.6 / sd
+    tilts = np.array([-8, -6, -4, -1.5, *np.arange(1, 30, 1.5)]) / sd
+    s = tilts[:, None] + 1j * y
+    exponents = s * ((np.exp(np.outer(tilts, x)) * weights) @ np.exp(1j * np.outer(x, y)))
+
+    def survival(t: np.ndarray) -> np.ndarray:
+        best = (exponents[:, 0].real - np.outer(t, tilts)).argmin(axis=1)
+        return (np.exp(exponents[best] - s[best] * t[:, None]) / s[best]).real @ steps / math.pi + (best < 4)
+
+    return survival, centre, sd
+
+
 def step_price(outcomes: np.ndarray, chances: np.ndarray, g: Curve, low: float, high: float) -> float:
     order = outcomes.argsort()
     survival = np.cumsum(chances[order][::-1])[::-1].clip(0, 1)

@@ -156,6 +156,7 @@ def layers(rng: Generator) -> Case:
     """Per-claim layers from working to very remote, against Panjer's recursion."""
     (severity, claim), g = _continuous(rng), _distortion(rng, smooth=True)
     attachment = float(claim.isf(_between(rng, 1e-12 if rng.random() < 0.3 else 1e-2, 0.9)))
+    attachment *= rng.random() < 0.75
     reaching = float(claim.sf(attachment))
     limit = (float(claim.isf(reaching / 2)) - attachment) * _between(rng, 0.1, 30)
     mean = min(_between(rng, 1e-3, 40) / reaching, _between(rng, 1, 1e5))
@@ -176,6 +177,20 @@ def layers(rng: Generator) -> Case:
     return Case(
         (frequency, severity, attachment, limit, g.text, aad * limit, aal * limit), value, doubt + 2e-9
     )
+
+
+def many_claims(rng: Generator) -> Case:
+    """Up to 100,000 claims of any size, under a limit."""
+    (severity, claim), g = _continuous(rng), _distortion(rng)
+    mean, limit = _between(rng, 500, 1e5), min(_between(rng, 300, 1e6), float(claim.isf(1e-30)))
+    survival, centre, sd = references.many_claims(mean, claim.sf, limit)
+    # The reference needs a total that is not lumpy at multiples of the limit.
+    if limit > sd / 6 or mean * claim.cdf(limit / 1.3) < 100:
+        return many_claims(rng)
+    aad, aal = _annual_terms(rng, centre, sd)
+    cuts = centre + sd * np.arange(-10, 30, 2)
+    value = references.price(survival, g, aad, min(aad + aal, centre + 36 * sd), cuts)
+    return Case((f"poisson(mean={mean!r})", severity, 0, limit, g.text, aad, aal), value)
 
 
 def small_tables(rng: Generator) -> Case:
@@ -220,7 +235,7 @@ def claim_ranges(rng: Generator) -> Case:
 
 KINDS: dict[str, Callable[[Generator], Case]] = {
     make.__name__: make
-    for make in (gamma_claims, two_claims, unlimited_pareto, layers, small_tables, claim_ranges)
+    for make in (gamma_claims, two_claims, unlimited_pareto, layers, small_tables, claim_ranges, many_claims)
 }
 
 

@@ -1,6 +1,7 @@
 """Moments of a layer, each as the mean of a non-negative variable so that nothing cancels."""
 
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -10,6 +11,11 @@ from phxl.engine.numerics import EPS, Floats, Real, log_complement
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.combined import Layer
 from phxl.engine.risks.discrete import Discrete
+
+
+@runtime_checkable
+class _KnowsItsDeviation(Protocol):
+    def standard_deviation(self) -> Estimate: ...
 
 
 @dataclass(frozen=True)
@@ -114,6 +120,8 @@ def standard_deviation(risk: Risk, attachment: float, limit: float, mean: float)
         attachment, mean = risk.lower, mean - risk.lower
     if min(attachment + limit, risk.upper) <= max(attachment, risk.lower):
         return exact(np.zeros(1), "the loss to the layer is certain")
+    if isinstance(risk, _KnowsItsDeviation) and attachment <= risk.lower and attachment + limit >= risk.upper:
+        return risk.standard_deviation()
     ready = _ready(risk, attachment, limit, 2)
     if isinstance(ready, Discrete):
         return _table_norm(ready, np.abs(np.clip(ready.outcomes - attachment, 0, limit) - mean), 2)

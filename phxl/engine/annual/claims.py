@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.engine import moments, quadrature
+from phxl.engine import quadrature
 from phxl.engine.annual.budget import Budget
 from phxl.engine.distortions.base import EXPECTED
 from phxl.engine.numerics import Floats
@@ -35,25 +35,17 @@ _QUICK = _Rule(
 )
 _BATCH = 2**14
 
-SMOOTH = (1 / 15, 1 / 15)
-_HEAD = 64
-# Times the first cells of a claim: the variance that each of three doublings of the step adds, and E[X^2].
-_VARIANCES = np.array(
-    [
-        *(size * np.tile(np.repeat([1.0, -1.0], size), _HEAD // 2 // size) for size in (1, 2, 4)),
-        2.0 * np.arange(_HEAD) + 1,
-    ]
-)
-
 
 class Spread(NamedTuple):
     log_s: Floats
     rough: bool
     """Whether S falls abruptly within some cell."""
+    smooth: bool = False
+    """Whether a polynomial follows S closely in every cell."""
 
     def coarser(self) -> Spread:
         pairs = np.logaddexp.reduceat(self.log_s, np.arange(0, self.log_s.size, 2))
-        return Spread(pairs - math.log(2), self.rough)
+        return Spread(pairs - math.log(2), self.rough, self.smooth)
 
 
 class Claims:
@@ -115,30 +107,13 @@ class Claims:
         rare = log_s < log_chance
         return float(amounts[rare.argmax()]) if rare.any() else np.inf
 
-    def remaining_shares(self, spread: Spread, step: float) -> tuple[float, float]:
-        """Once the h^2 term is removed, the error left, as a share of how much it fell from the grid before.
-
-        For twice this step, and for this one. The error follows the variance that the lattice adds to a
-        claim, which goes as h^4 for a smooth density, and as h where most claims are far smaller than a cell.
-        """
-        head = spread.log_s[:_HEAD]
-        fine, middle, coarse, second = (_VARIANCES[:, : head.size] @ np.exp(head - head[0])).tolist()
-        earlier, latest = coarse - 4 * middle, middle - 4 * fine
-        if min(abs(earlier), abs(latest)) <= 1e-9 * abs(fine) or not 1.5 < earlier / latest < 12:
-            return SMOOTH
-        true = moments.pth_mean(self.risk, 0.0, head.size * step, 2.0)
-        added = second - np.exp(2 * (np.log(true.scaled / step) + true.log_scale) - head[0]).item()
-        left = fine - 3 * added
-        shares = (left + latest) / earlier, left / latest
-        return shares if max(map(abs, shares)) < 1.5 else SMOOTH
-
     def spread(self, step: float, count: float, budget: Budget) -> Spread:
         """The first `count` cells, or as many of them as a claim can reach."""
         count = min(count, self.upper / step * (1 - _ON_A_NODE))
         budget.spend(count, 1 if isinstance(self.risk, Discrete) else 2)
         cells = max(math.ceil(count), 1)
         if isinstance(self.risk, Discrete):
-            log_s, rough = _spread_table(self.risk, step, cells), True
+            log_s, rough, smooth = _spread_table(self.risk, step, cells), True, False
         else:
             rule = _FINE if cells <= 256 else _QUICK
             batches = [
@@ -147,9 +122,10 @@ class Claims:
             ]
             log_s = np.concatenate([batch.log_s for batch in batches])
             rough = self.has_stray_atoms or any(batch.rough for batch in batches)
+            smooth = all(batch.smooth for batch in batches)
         if not log_s[-1] > -1e15:
             log_s = np.maximum(log_s[: max(np.count_nonzero(log_s > -1e15), 1)], -1e15)
-        return Spread(log_s, rough)
+        return Spread(log_s, rough, smooth)
 
     def _averages(self, cells: Floats, step: float, rule: _Rule) -> Spread:
         log_s = self.risk.log_survival((cells[:, None] + rule.nodes) * step)
@@ -159,7 +135,7 @@ class Claims:
         log_mean = log_top + np.log(mean)
         doubtful = np.abs(error) > max(1e-9, self.risk.survival_error) * mean
         if not doubtful.any():
-            return Spread(log_mean, False)
+            return Spread(log_mean, False, True)
         starts = cells[doubtful] * step
         area = self.risk.area(starts, np.full(starts.size, step), EXPECTED)
         log_mean[doubtful] = np.log(area.scaled / step) + area.log_scale
@@ -170,16 +146,13 @@ class Claims:
 
 def _spread_table(table: Discrete, step: float, cells: int) -> Floats:
     places = np.minimum(nearest_nodes(table.outcomes / step), cells)
-    whole = places.astype(np.intp)
+    ends = np.ceil(places).astype(np.intp)
     # S after the last outcome in each cell, plus the part of the cell that each of its outcomes reaches.
-    log_after = np.append(0.0, table.log_exceedance)
-    counts = np.bincount(whole, minlength=cells + 1)
-    passed = np.cumsum(counts)
-    log_top = log_after[passed - counts]
-    before = log_after[:-1]
-    shares = -np.exp(before - log_top[whole]) * np.expm1(log_after[1:] - before)
-    inside = np.bincount(whole, shares * (places - whole), cells + 1)
-    return (log_top + np.log(np.exp(log_after[passed] - log_top) + inside))[:cells]
+    levels = np.append(0.0, table.log_exceedance)
+    at_nodes = levels[np.cumsum(np.bincount(ends, minlength=cells + 1))]
+    shares = -np.exp(levels[:-1] - np.append(0.0, at_nodes)[ends]) * np.expm1(np.diff(levels))
+    inside = np.bincount(ends, shares * (places - ends + 1), cells + 1)[1:]
+    return np.fmax(at_nodes[:-1] + np.log(np.exp(np.diff(at_nodes)) + inside), -np.inf)
 
 
 def nearest_nodes(places: Floats) -> Floats:

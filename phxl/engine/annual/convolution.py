@@ -11,8 +11,9 @@ import numpy as np
 from phxl.engine.annual.budget import Budget
 from phxl.engine.numerics import Floats
 
-LONGEST = 2**13
+LONGEST = 2**14
 MOST_CLAIMS = 2000
+_PIECE = 1024
 # The product of two such numbers is still a normal float. Subnormal ones are a hundred times slower.
 _SMALLEST = 1e-150
 
@@ -32,7 +33,7 @@ def survival(
 
     # Paterson and Stockmeyer's scheme: a polynomial of degree n in about 2 sqrt(n) products.
     stride = math.isqrt(weights.size) + 1
-    budget.spend(length, 2 * stride * (1 + length / 400))
+    budget.spend(length, 2 * stride * (1 + length / 1000))
     powers = np.zeros((stride + 1, length))
     powers[0, 0] = 1
     for j in range(stride):
@@ -60,7 +61,13 @@ def _scaled(logs: Floats, tilt: float) -> tuple[Floats, float]:
 
 
 def _product(a: Floats, b: Floats) -> Floats:
-    return _flushed(np.convolve(_flushed(a), b)[: a.size])
+    """As many terms of the convolution as `a` has. A long `a` goes in pieces, to skip the terms not wanted."""
+    a, product = _flushed(a), np.zeros(a.size)
+    for low in range(0, a.size, _PIECE):
+        if (piece := a[low : low + _PIECE]).any():
+            terms = np.convolve(b[: a.size - low], piece)[: a.size - low]
+            product[low : low + terms.size] += terms
+    return _flushed(product)
 
 
 def _flushed(values: Floats) -> Floats:

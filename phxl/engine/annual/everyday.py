@@ -46,7 +46,7 @@ def area(total: Total, weighting: Weighting, start: float, width: float) -> Esti
         if first % BLOCK or (last < np.inf and last % BLOCK) or not last > first:
             continue
         spread = claims.spread(step, cells, total.budget)
-        if spread.rough or spread.log_s.size < cells or spread.log_s[-1] < -25:
+        if not spread.smooth or spread.log_s.size < cells or spread.log_s[-1] < -25:
             return None
         if spread.log_s[0] - spread.log_s[-1] > cells / 12:
             continue

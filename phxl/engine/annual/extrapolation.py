@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.engine.annual.claims import SMOOTH, Claims
+from phxl.engine.annual.added_variance import SMOOTH
+from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.level import Level
+from phxl.engine.distortions.base import PH
 from phxl.engine.numerics import Floats, Indices, Mask
 
 METHOD = "tilted FFT on grids that keep the mean, extrapolated to a step of zero"
@@ -46,20 +48,20 @@ class Blocks:
         return values[self.low * size - level.first : self.high * size - level.first].reshape(-1, size)
 
     @cached_property
-    def _starts(self) -> Indices:
+    def starts(self) -> Indices:
         return np.arange(-(self.low % self.group), self.open.size, self.group).clip(0)
 
     @cached_property
     def sizes(self) -> Indices:
-        return np.diff(self._starts, append=self.open.size)
+        return np.diff(self.starts, append=self.open.size)
 
     def sums(self, level: Level, values: Floats) -> Floats:
         """One for each group."""
         sums = self.rows(level, values).sum(axis=1)
-        return sums if self.group == 1 else np.add.reduceat(sums, self._starts)
+        return sums if self.group == 1 else np.add.reduceat(sums, self.starts)
 
     def whole_groups(self, chosen: Mask) -> Mask:
-        return chosen if self.group == 1 else np.logical_and.reduceat(chosen, self._starts).repeat(self.sizes)
+        return chosen if self.group == 1 else np.logical_and.reduceat(chosen, self.starts).repeat(self.sizes)
 
 
 class Verdict(NamedTuple):
@@ -71,29 +73,66 @@ class Verdict(NamedTuple):
     """The part of the error that is rounding."""
     changes: Floats
     """The part that is the change from the grids before."""
+    bias: Floats
+    """The part that no comparison of grids would show."""
     log_unit: float
 
     def halved(self, kept: slice) -> Verdict:
-        areas, errors, noise, changes = np.array(self[:4])[:, kept].repeat(2, axis=1) / 2
-        return Verdict(areas, errors, noise, changes, self.log_unit)
+        areas, errors, noise, changes, bias = np.array(self[:5])[:, kept].repeat(2, axis=1) / 2
+        return Verdict(areas, errors, noise, changes, bias, self.log_unit)
 
     def scale_to(self, other: Verdict | Level) -> float:
         return math.exp(min(self.log_unit - other.log_unit, 600))
+
+
+class _Limit(NamedTuple):
+    """In logarithms, because the error in a remote tail is a factor."""
+
+    correction: Floats
+    """From the finest grid to a step of zero."""
+    doubt: Floats
+    """The relative error after that."""
+    second: Floats
+    """What is left of the change between grids once its h^2 term is removed."""
+
+
+def _limit(logs: Floats, shares: tuple[float, float]) -> _Limit:
+    once = logs[1:] + (logs[1:] - logs[:-1]) / 3
+    earlier, twice = once[1:] + (once[1:] - once[:-1]) * np.array(shares)[:, None]
+    correction = twice - logs[-1]
+    doubt = np.where(np.abs(correction) < 1, np.minimum(2 * np.abs(twice - earlier), 1), 1)
+    # Where the difference between grids changes sign, it is small by luck.
+    np.maximum(doubt[1:-1], np.minimum(doubt[:-2], doubt[2:]), out=doubt[1:-1])
+    return _Limit(correction, doubt, once[-1] - once[-2])
+
+
+def _doubt_of_survival(blocks: Blocks, levels: list[Level], shares: tuple[float, float]) -> Floats:
+    """Where g is flat, every grid may give the same area though S is far from settled."""
+    tops = [float(level.log_s.max()) for level in levels]
+    means = [
+        blocks.sums(level, np.exp(level.log_s - top)) * level.step
+        for level, top in zip(levels, tops, strict=True)
+    ]
+    correction, doubt, _ = _limit(np.log(np.maximum(means, 1e-300)) + np.array(tops)[:, None], shares)
+    finest = levels[-1]
+    if kinks := finest.weighting.log_kinks:
+        # The true S may pass a corner of g in a block where no grid's does.
+        rows, shift = blocks.rows(finest, finest.log_s), np.abs(correction)
+        high, low = rows[blocks.starts, 0], rows[blocks.starts + blocks.sizes - 1, -1]
+        for kink in kinks:
+            near = (low - 2 * shift < kink) & (kink < high + 2 * shift)
+            doubt = doubt + near * shift * np.minimum(shift / np.maximum(high - low, 1e-300), 1)
+    return np.minimum(doubt, 1)
 
 
 def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Verdict | None) -> Verdict:
     coarser, finest = levels[-2:]
     raw = np.array([blocks.sums(level, level.areas) for level in levels])
     shifts = np.array([[level.log_unit - finest.log_unit] for level in levels])
-    # In logarithms, because the error in a remote tail is a factor.
-    logs = np.log(np.maximum(raw, 1e-300)) + shifts
-    once = logs[1:] + (logs[1:] - logs[:-1]) / 3
-    shares = claims.remaining_shares(finest.spread, finest.step)
-    earlier, twice = once[1:] + (once[1:] - once[:-1]) * np.array(shares)[:, None]
-    correction = twice - logs[-1]
-    doubt = np.where(np.abs(correction) < 1, np.minimum(2 * np.abs(twice - earlier), 1), 1)
-    # Where the difference between grids changes sign, it is small by luck.
-    np.maximum(doubt[1:-1], np.minimum(doubt[:-2], doubt[2:]), out=doubt[1:-1])
+    shares, ignored = finest.remainder
+    correction, doubt, second = _limit(np.log(np.maximum(raw, 1e-300)) + shifts, shares)
+    if not isinstance(finest.weighting.curve, PH):
+        doubt = np.maximum(doubt, _doubt_of_survival(blocks, levels, shares))
     factors = np.exp(correction.clip(-1, 1))
     changes = doubt * np.maximum(factors, 1) * raw[-1]
 
@@ -101,13 +140,12 @@ def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Ver
     for level, weight in ((finest, 1.0), (coarser, scale / 4)):
         if level.has_unresolved:
             errors += weight * blocks.sums(level, level.unresolved)
-    if shares != SMOOTH:
+    # The variance that the grid adds to a stray atom depends on where it falls, so is only roughly as h^2.
+    bias = (2 * claims.graininess + ignored) * np.minimum(np.abs(correction), 1) * raw[-1]
+    if shares != SMOOTH.shares:
         # Claims much smaller than a cell have their variance restored, but not their skewness.
-        lost = np.minimum(np.abs(once[-1] - once[-2]), 1) * min(abs(1 - shares[1]), 1)
-        errors += lost * blocks.sums(finest, finest.areas * finest.steepness()) / 3
-    if claims.has_stray_atoms:
-        # The variance that the grid adds depends on where each atom falls, so it is only roughly as h^2.
-        errors += 2 * claims.graininess * np.minimum(np.abs(correction), 1) * raw[-1]
+        lost = np.minimum(np.abs(second), 1) * min(abs(1 - shares[1]), 1)
+        bias += lost * blocks.sums(finest, finest.areas * finest.steepness()) / 3
     if finest.spread.rough or coarser.spread.rough:
         # The part that shrinks as h^2 is only the slope of S, which the extrapolation has dealt with.
         smooth = blocks.sums(coarser, coarser.hidden) * (scale / 4)
@@ -115,11 +153,15 @@ def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Ver
     areas = raw[-1] * factors
     if blocks.group > 1:
         areas = blocks.rows(finest, finest.areas).sum(axis=1) * factors.repeat(blocks.sizes)
-        changes, errors = ((part / blocks.sizes).repeat(blocks.sizes) for part in (changes, errors))
+        changes, errors, bias = (np.array([changes, errors, bias]) / blocks.sizes).repeat(
+            blocks.sizes, axis=1
+        )
     least = 0.0
     if before is not None:
         # An error that falls faster than the method allows has also done so by luck.
         least = before.changes * (before.scale_to(finest) / (5 if claims.has_stray_atoms else 100))
         least = np.minimum(least, areas)
     noise = blocks.rows(finest, finest.areas * finest.relative_noise).sum(axis=1)
-    return Verdict(areas, errors + np.maximum(changes, least) + noise, noise, changes, finest.log_unit)
+    return Verdict(
+        areas, errors + np.maximum(changes, least) + noise + bias, noise, changes, bias, finest.log_unit
+    )

@@ -13,7 +13,8 @@ import numpy as np
 from phxl.engine.annual.budget import GridTooLarge
 from phxl.engine.annual.claims import RUNG
 from phxl.engine.annual.extrapolation import METHOD
-from phxl.engine.annual.sieve import UNDERFLOW, Sieve, Total
+from phxl.engine.annual.limit_hits import LimitSieve
+from phxl.engine.annual.sieve import UNDERFLOW, Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import PH
 from phxl.engine.estimate import Estimate, exact
@@ -72,14 +73,20 @@ def horizon(total: Total, weighting: Weighting, start: float, end: float) -> Hor
         mean = np.exp(np.logaddexp.reduce(np.log(amounts * (1 - 1 / RUNG)) + log_one))
         log_at_least = np.fmax(log_at_least, np.log(mean - start))
     enough = (log_doubts <= log_at_least + _LOG_TAIL_TARGET) & inside & (amounts < claims.upper)
+    alone = log_extra < log_one + _LOG_ONE_CLAIM
+    log_tails = np.logaddexp.accumulate(
+        np.where(amounts < end * RUNG, np.log(amounts) + log_g, -np.inf)[::-1]
+    )
+    enough &= alone | (log_tails[::-1] <= log_at_least + _LOG_TAIL_TARGET)
     if not enough.any():
         if claims.upper < np.inf:
             end = min(end, _extent(total, weighting, start, claims.upper))
         return Horizon(end, log_at_least=log_at_least)
     i = int(enough.argmax())
-    reach, one_claim = float(amounts[i]), bool(log_extra[i] < log_one[i] + _LOG_ONE_CLAIM)
+    reach, one_claim = float(amounts[i]), bool(alone[i])
     if not one_claim:
-        reach += _extent(total, weighting, start, reach)
+        cap = min(reach, claims.rarer_than(-4 * weighting.depth_below(0.0) - 100))
+        reach += _extent(total, weighting, start, cap)
     return Horizon(min(reach, end), float(log_doubts[i]) + _LOG_TAIL_SAFETY, one_claim, log_at_least)
 
 
@@ -101,10 +108,16 @@ def _extent(total: Total, weighting: Weighting, start: float, cap: float) -> flo
     return start if negligible and cap == total.claims.upper else max(extent * step * stretch, start + step)
 
 
-def area(total: Total, weighting: Weighting, start: float, width: float) -> Estimate:
-    """The integral of the weighting of S over one layer, which lies below the largest total."""
+def area(total: Total, weighting: Weighting, start: float, width: float, least: float = 0.0) -> Estimate:
+    """The integral of the weighting of S over one layer, which lies below the largest total.
+
+    Its error need only be small beside the sum of it and `least`.
+    """
+    if weighting.at(min(log_one_claim(total, 0.0), 0)) < 2 * UNDERFLOW:
+        return exact(np.zeros(1), TOO_REMOTE)
     end = start + width
     reach = horizon(total, weighting, start, end)
+    reach = reach._replace(log_at_least=max(reach.log_at_least, math.log(least) if least else -np.inf))
     top = reach.end
     if top <= start < end:
         return exact(np.zeros(1), TOO_REMOTE)
@@ -112,12 +125,14 @@ def area(total: Total, weighting: Weighting, start: float, width: float) -> Esti
         if top == np.inf:
             break
         covered = width if top >= end else top - start
-        sieve = Sieve(total, weighting, start, covered, reach.log_at_least, top < end and not reach.one_claim)
+        sieve = LimitSieve(
+            total, weighting, start, covered, reach.log_at_least, top < end and not reach.one_claim
+        )
         sieve.run()
         if sieve.log_area < UNDERFLOW and sieve.log_error < UNDERFLOW:
             return exact(np.zeros(1), TOO_REMOTE)
         found = Estimate(np.ones(1), np.exp(sieve.log_error - sieve.log_area), METHOD, sieve.log_area)
-        if top >= end:
+        if top >= end or not sieve.log_error < max(sieve.log_area, reach.log_at_least) - 11:
             return found
         log_doubt, log_length = reach.log_doubt, math.log(top - start)
         if top < total.claims.upper:
@@ -127,7 +142,7 @@ def area(total: Total, weighting: Weighting, start: float, width: float) -> Esti
             log_length = np.fmax(log_length, (np.log(tail.scaled) + tail.log_scale).item() - log_height)
         log_size = (np.log(found.scaled) + found.log_scale).item()
         log_beyond = sieve.log_last_height + log_length
-        if log_beyond < log_size - 16:
+        if log_beyond < max(log_size, reach.log_at_least) - 16:
             found.error = found.error + np.exp(np.logaddexp(log_doubt, log_beyond) - log_size)
             return found
         top = start + 4 * (top - start)

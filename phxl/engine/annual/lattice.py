@@ -54,7 +54,7 @@ class Chances:
     def improve(self, first: int, log_s: Floats, log_error: Floats) -> None:
         part = slice(first - self.first, first - self.first + log_s.size)
         better = log_error < self.log_error[part]
-        np.copyto(self.log_s[part], log_s, where=better)
+        np.copyto(self.log_s[part], np.minimum(log_s, 0), where=better)
         np.copyto(self.log_error[part], log_error, where=better)
 
     def part(self, first: int, last: int) -> Chances:

@@ -7,10 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from phxl.engine.annual.added_variance import Remainder, remainder
 from phxl.engine.annual.claims import Spread
 from phxl.engine.annual.lattice import MARGIN, Chances
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats
+from phxl.engine.risks.base import Risk
 
 _INNER = slice(MARGIN, -MARGIN)
 
@@ -25,9 +27,17 @@ class Level:
     """Areas are in units of exp(log_unit)."""
 
     def __init__(
-        self, step: float, spread: Spread, chances: Chances, weighting: Weighting, start: float, width: float
+        self,
+        claim: Risk,
+        step: float,
+        spread: Spread,
+        chances: Chances,
+        weighting: Weighting,
+        start: float,
+        width: float,
     ) -> None:
-        self.step, self.spread, self.chances, self._weighting = step, spread, chances, weighting
+        self._claim = claim
+        self.step, self.spread, self.chances, self.weighting = step, spread, chances, weighting
         self.first = chances.first + MARGIN
         log_g = weighting.log_inside(chances.log_s)
         log_top = float(log_g[_INNER].max())
@@ -63,6 +73,10 @@ class Level:
     def relative_noise(self) -> Floats:
         return np.exp(np.minimum(self.chances.log_error[_INNER] - self.log_s + 0.7, 0))
 
+    @cached_property
+    def remainder(self) -> Remainder:
+        return remainder(self._claim, self.spread, self.step)
+
     def steepness(self) -> Floats:
         """How far log S falls across each cell, leaving out jumps."""
         falls = np.abs(np.diff(self.chances.log_s))
@@ -88,7 +102,7 @@ class Level:
 
     @property
     def has_unresolved(self) -> bool:
-        return bool(self._cuts or self._weighting.log_kinks or self.spread.rough)
+        return bool(self._cuts or self.weighting.log_kinks or self.spread.rough)
 
     @cached_property
     def unresolved(self) -> Floats:
@@ -97,7 +111,7 @@ class Level:
         The largest fall between cells may be an atom on a node, which the grid holds exactly.
         """
         losses = np.zeros(self.areas.size)
-        for kink in self._weighting.log_kinks:
+        for kink in self.weighting.log_kinks:
             place = np.count_nonzero(self.chances.log_s > kink) - MARGIN
             for cell in self._cells_at(place):
                 losses[cell] += self.thinness / 4 * np.sort(np.abs(self._differences(cell, 1)))[-2]

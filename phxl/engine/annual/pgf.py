@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import lambertw, log1p
+from scipy.special import gammaln, lambertw, log1p
 
+from phxl.engine.distortions.base import NEGLIGIBLE
 from phxl.engine.errors import NoAnswer, shown
 from phxl.engine.numerics import Floats
 from phxl.engine.risks.base import Reach, Risk
@@ -24,6 +25,7 @@ from phxl.engine.risks.counts import (
     Count,
     NegativeBinomial,
     Overdispersed,
+    Poisson,
     PoissonInverseGaussian,
 )
 from phxl.engine.risks.discrete import Discrete
@@ -106,6 +108,7 @@ class Frequency:
     pairs: float
     """E[N (N - 1)]."""
     most: float
+    count: Risk
 
     def log_rise(self, w: Floats | float, b: Floats) -> Floats:
         """log |G(1 + w + b) - G(1 + w)| for real arguments. Infinite where G is."""
@@ -145,6 +148,26 @@ class Frequency:
                 total += np.exp(level + step)
         return total, scale, exponent
 
+    def besides(self, chosen: int) -> tuple[float, Frequency]:
+        """The log of the expected number of ways to choose so many claims, and the count of the others."""
+        count, steps = self.count, np.arange(chosen)
+        others: Risk
+        if isinstance(count, Poisson):
+            others, factors = count, np.full(chosen, count.mean)
+        elif isinstance(count, NegativeBinomial):
+            mean = count.mean + chosen * count.beta
+            others, factors = NegativeBinomial(mean, mean * (1 + count.beta)), count.mean + steps * count.beta
+        elif isinstance(count, Binomial):
+            others, factors = Binomial(count.n - chosen, count.p), (count.n - steps) * count.p
+        else:
+            table = _table_of(count, NEGLIGIBLE + 5 * chosen)
+            n = table.outcomes[table.outcomes >= chosen]
+            logs = log_probabilities(table)[-n.size :] + gammaln(n + 1) - gammaln(n - chosen + 1)
+            from_tail = np.logaddexp.accumulate(logs[::-1])[::-1]
+            others = Discrete(n - chosen, np.append(from_tail[1:] - from_tail[0], -np.inf))
+            return float(from_tail[0] - gammaln(chosen + 1)), frequency_of(others)
+        return float(np.log(factors / (steps + 1)).sum()), frequency_of(others)
+
     @property
     def terms(self) -> int:
         return sum(len(part.powers) for part in self.parts)
@@ -153,7 +176,7 @@ class Frequency:
 def frequency_of(count: Risk) -> Frequency:
     if isinstance(count, Count):
         pairs = max(count.variance - count.mean + count.mean**2, 0.0)
-        return Frequency((_Powers(*_family(count), _WHOLE, _ONCE),), count.mean, pairs, count.upper)
+        return Frequency((_Powers(*_family(count), _WHOLE, _ONCE),), count.mean, pairs, count.upper, count)
     if isinstance(count, Mixture):
         each = [(weight, frequency_of(risk)) for weight, risk in count.parts]
         return Frequency(
@@ -165,8 +188,9 @@ def frequency_of(count: Risk) -> Frequency:
             sum(weight * one.mean for weight, one in each),
             sum(weight * one.pairs for weight, one in each),
             count.upper,
+            count,
         )
-    return _tabulated(count)
+    return _tabulated(_table_of(count, _TABLE_DEPTH))
 
 
 def _family(count: Count) -> tuple[LogRatio, float]:
@@ -182,8 +206,14 @@ def _family(count: Count) -> tuple[LogRatio, float]:
     return partial(_generalised, theta, lambda_), math.expm1(lambda_ - 1 - math.log(lambda_))
 
 
-def _tabulated(count: Risk) -> Frequency:
-    table = count.prepared(Reach(count.lower, np.inf, _TABLE_DEPTH))
+def log_probabilities(table: Discrete) -> Floats:
+    before = np.append(0.0, table.log_exceedance[:-1])
+    with np.errstate(all="ignore"):
+        return np.fmax(before + np.log(-np.expm1(table.log_exceedance - before)), -np.inf)
+
+
+def _table_of(count: Risk, depth: float) -> Discrete:
+    table = count.prepared(Reach(count.lower, np.inf, depth))
     cure = "give a count such as poisson(mean=10), a whole number, or a table of whole numbers"
     if not isinstance(table, Discrete):
         raise NoAnswer(f"frequency is not a number of claims: {cure}", True)
@@ -193,10 +223,12 @@ def _tabulated(count: Risk) -> Frequency:
         if n.size == 1 and n[0] > 0:
             cure = f"a plain number is a certain count, so for an average write poisson(mean={n[0]:.10g})"
         raise NoAnswer(f"frequency can be {shown(wrong[0])}, which is not a number of claims: {cure}", True)
-    before = np.concatenate([[0.0], table.log_exceedance[:-1]])
-    with np.errstate(all="ignore"):
-        log_p = before + np.log(-np.expm1(table.log_exceedance - before))
+    return table
+
+
+def _tabulated(table: Discrete) -> Frequency:
+    n, log_p = table.outcomes, log_probabilities(table)
     possible = log_p > -np.inf
     part = _Powers(partial(_binomial, 1.0, 1.0), np.inf, log_p[possible, None], n[possible, None])
     chances = table.probabilities
-    return Frequency((part,), float(chances @ n), float(chances @ (n * (n - 1))), table.upper)
+    return Frequency((part,), float(chances @ n), float(chances @ (n * (n - 1))), table.upper, table)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from phxl.engine import moments
 from phxl.engine.annual import everyday, horizon, tabulation
 from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
 from phxl.engine.annual.claims import Claims
@@ -22,8 +23,6 @@ from phxl.engine.numerics import EPS, Floats, Real
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.combined import layer, occasional
 from phxl.engine.risks.discrete import Discrete, certain
-
-_FEW_POINTS = 3
 
 
 def compound(frequency: Risk, severity: Risk) -> Risk:
@@ -65,6 +64,26 @@ class Compound(Risk):
     def accuracy(self) -> float:
         return ACCURACY
 
+    @property
+    def survival_error(self) -> float:
+        return ACCURACY / 2
+
+    def quantile(self, log_u: Floats) -> Floats:
+        if not log_u.size:
+            return log_u
+        return self.prepared(Reach(self.lower, np.inf, NEGLIGIBLE - float(log_u.min()))).quantile(log_u)
+
+    def standard_deviation(self) -> Estimate:
+        """The root of E[N] Var(X) + Var(N) E[X]^2."""
+        mean = self._claim_mean()
+        of_claim = moments.standard_deviation(self.severity, 0.0, np.inf, mean.value.item())
+        of_count = moments.standard_deviation(self.frequency, 0.0, np.inf, self.count.mean)
+        value = np.hypot(math.sqrt(self.count.mean) * of_claim.value, mean.value * of_count.value)
+        return Estimate(value, mean.error + of_claim.error + of_count.error, "the moments of count and claim")
+
+    def _claim_mean(self) -> Estimate:
+        return self.severity.area(np.zeros(1), np.array([np.inf]), EXPECTED)
+
     def _total(self, reach: Reach) -> Total:
         return Total(self.count, Claims(self.severity.prepared(reach)), Budget())
 
@@ -73,8 +92,6 @@ class Compound(Risk):
             end = min(max(reach.end, self.lower), self.upper)
             start = max(reach.start, self.lower) if reach.start < self.upper else self.lower
             total = self._total(Reach(start, end, reach.depth))
-            if total.claims.upper == 0:
-                return certain(0.0)
             table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
             if table is not None:
                 return tabulation.CountedTable(table)
@@ -99,14 +116,12 @@ class Compound(Risk):
         if not width > 0 or weighting.minimum_rate == 1:
             return exact(np.array([sure + max(width, 0.0)]), "the least and greatest totals")
         if g == EXPECTED and start == self.lower and width == self.upper - start:
-            mean = self.severity.area(np.zeros(1), np.array([np.inf]), EXPECTED).times(self.count.mean)
+            mean = self._claim_mean().times(self.count.mean)
             mean.method = f"expected count times expected claim; {mean.method}"
             return mean.plus(exact(np.array([sure - start]))) if sure != start else mean
         total = self._total(Reach(start, start + width, weighting.depth))
-        found = _area(total, weighting, start, width)
-        if extra := sure + (weighting.minimum_rate * width if weighting.minimum_rate else 0.0):
-            found = found.plus(exact(np.array([extra])))
-        return found
+        least = sure + (weighting.minimum_rate * width if weighting.minimum_rate else 0.0)
+        return _area(total, weighting, start, width, least)
 
     def log_survival(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -119,13 +134,12 @@ class Compound(Risk):
             return log_s, errors
         top = float(t[pending].max())
         total = self._total(Reach(top, top, NEGLIGIBLE))
-        if total.claims.upper == 0:
-            return log_s, errors
         table: Risk | None = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
         if table is not None:
             table = tabulation.CountedTable(table)  # type: ignore[arg-type]
-        elif np.count_nonzero(pending) > _FEW_POINTS and not isinstance(total.claims.risk, Discrete):
-            table = tabulation.tabulate(total, self.lower, self.upper, Reach(top, top, NEGLIGIBLE))
+        elif top > 0 and not total.claims.has_stray_atoms:
+            with suppress(GridTooLarge):
+                table = tabulation.tabulate(total, self.lower, self.upper, Reach(top, top, NEGLIGIBLE))
         if table is not None:
             log_s[pending], errors[pending] = table.log_survival_and_error(t[pending], depth)
             pending &= errors > ACCURACY / 2
@@ -145,15 +159,17 @@ class Compound(Risk):
         return min(log_s, 0.0), float(np.max(thin.error))
 
 
-def _area(total: Total, weighting: Weighting, start: float, width: float) -> Estimate:
-    if total.claims.upper == 0:
-        return exact(np.zeros(1), horizon.TOO_REMOTE)
+def _area(total: Total, weighting: Weighting, start: float, width: float, least: float) -> Estimate:
+    """The area under the weighting, plus `least`, the part of the price that needs no grid."""
+
+    def completed(found: Estimate) -> Estimate:
+        return found.plus(exact(np.array([least]))) if least else found
+
     table = exact_table(total, start, start, start + width, weighting.depth_below)
     if table is None:
         with suppress(GridTooLarge):
-            found = everyday.area(total, weighting, start, width) or horizon.area(
-                total, weighting, start, width
-            )
+            found = everyday.area(total, weighting, start, width)
+            found = completed(found or horizon.area(total, weighting, start, width, least))
             found.error = found.error + total.claims.risk.survival_error
             if found.error <= ACCURACY:
                 return found
@@ -161,7 +177,7 @@ def _area(total: Total, weighting: Weighting, start: float, width: float) -> Est
             raise GridTooLarge
     found = table.area(np.array([start]), np.array([width]), weighting)
     found.method = "exact sum over the outcomes of the total"
-    return found
+    return completed(found)
 
 
 def _without_gains(severity: Risk) -> Risk:

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phxl.engine.annual.budget import Budget, GridTooLarge
+from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
 from phxl.engine.annual.claims import Claims, Spread
+from phxl.engine.annual.convolution import LONGEST
 from phxl.engine.annual.extrapolation import BLOCK, Blocks, Verdict, extrapolate
 from phxl.engine.annual.lattice import MARGIN, Lattice, Need
 from phxl.engine.annual.level import Level, place_of
@@ -23,7 +24,7 @@ from phxl.engine.numerics import Floats, Mask
 
 UNDERFLOW = -760.0
 TARGET = 5e-7
-_OWN_TARGET = 1e-7
+_OWN_SHARE = 0.2
 _FIRST_BLOCKS = 40
 _MOST_LEVELS = 1200
 _SMALL_WINDOW = 2048
@@ -45,6 +46,8 @@ class Sieve:
     If the layer was `cut_short` where the rest should be negligible, log g(S) there is `log_last_height`.
     """
 
+    target = TARGET
+
     def __init__(
         self,
         total: Total,
@@ -64,14 +67,14 @@ class Sieve:
         for _ in range(4):
             finished = self.refine()
             overstated = self._log_most_known > self._log_sure + 0.5
-            if not (finished and overstated and self.log_error > self.log_area + math.log(1.5 * TARGET)):
+            if not (finished and overstated and self.log_error > self.log_area + math.log(1.5 * self.target)):
                 break
             self._log_at_most = self._log_sure
 
     def refine(self) -> bool:
         """Whether every block settled before the grid grew too large."""
         self.log_area = self.log_error = self._log_sure = -np.inf
-        self._log_known = self._log_most_known = self._log_at_least
+        self.log_known = self._log_most_known = self._log_at_least
         self._watching_top = self._cut_short
         self.blocks = self._first_blocks()
         self.levels: list[Level] = []
@@ -83,10 +86,13 @@ class Sieve:
         verdict = self.judge(None)
         for _ in range(_MOST_LEVELS):
             good = self.settled(verdict).copy()
-            good[-1] &= self._top_is_known(verdict)
+            self._watch_top(verdict, good)
             self._settle(self.blocks.open & self.blocks.whole_groups(good), verdict)
+            self.settle_otherwise(verdict)
             if not self.blocks.open.any():
                 return True
+            if self._is_drowned(verdict) or np.isnan(verdict.errors[self.blocks.open]).any():
+                break
             halves, kept = self.blocks.halved(self.total.claims.has_stray_atoms)
             try:
                 finer = self._level(halves, BLOCK)
@@ -98,15 +104,27 @@ class Sieve:
         self._settle(self.blocks.open.copy(), verdict)
         return False
 
+    def _is_drowned(self, verdict: Verdict) -> bool:
+        """Whether rounding alone is too large, on a grid that is past every remedy for it."""
+        if self.blocks.high * BLOCK < 4 * LONGEST:
+            return False
+        log_open, log_noise = (
+            _log(part @ self.blocks.open) + verdict.log_unit for part in (verdict.areas, verdict.noise)
+        )
+        in_sight = log_open < self.log_known + 5
+        return in_sight and log_noise > _log_add(self.log_area, log_open) + math.log(4 * ACCURACY)
+
     def _keep_earlier(self, before: Verdict, verdict: Verdict, kept: slice) -> None:
         """A block that was nearly good enough stays as it was, if halving it has only added rounding."""
         errors = before.errors * before.scale_to(verdict)
         worse = self.blocks.open & ((verdict.noise[::2] + verdict.noise[1::2]).repeat(2) > 2 * errors)
         if worse.any():
-            known = math.exp(min(self._log_known - verdict.log_unit, 600))
-            worse &= (before.errors < 2 * TARGET * before.areas) | (errors < _OWN_TARGET * known)
+            known = math.exp(min(self.log_known - verdict.log_unit, 600))
+            worse &= (before.errors < 2 * self.target * before.areas) | (
+                errors < _OWN_SHARE * self.target * known
+            )
             self.record_earlier(worse, kept)
-            self._add(worse, before)
+            self.add(worse, before)
 
     def _first_blocks(self) -> Blocks:
         unit = self.total.claims.unit
@@ -117,23 +135,26 @@ class Sieve:
         low = math.floor(place)
         return Blocks(width, low, np.ones(max(math.ceil(place - low + self.width / width - 1e-13), 1), bool))
 
-    def _top_is_known(self, verdict: Verdict) -> bool:
-        """A coarse grid overstates S at the top, which is what shows whether the layer was cut too short."""
+    def _watch_top(self, verdict: Verdict, good: Mask) -> None:
+        """A coarse grid overstates S at the top, so that block stays open until S there is known or negligible."""
+        finest = self.levels[-1]
+        cell = min(
+            math.ceil((self.start + self.width) / finest.step) - 1 - finest.first, finest.log_s.size - 1
+        )
+        block = cell // BLOCK
+        self._watching_top &= cell >= 0 and bool(self.blocks.open[block])
         if self._watching_top:
-            finest = self.levels[-1]
-            cell = min(int((self.start + self.width) / finest.step) - finest.first, finest.log_s.size - 1)
             self.log_last_height = self.weighting.at(finest.log_s[cell])
-            negligible = self.log_last_height + math.log(self.width) < max(self._log_known - 18, UNDERFLOW)
-            area = verdict.areas[-1]
-            self._watching_top = not (negligible or verdict.errors[-1] < area / 100)
-        return not self._watching_top
+            negligible = self.log_last_height + math.log(self.width) < max(self.log_known - 18, UNDERFLOW)
+            self._watching_top = not (negligible or verdict.errors[block] < verdict.areas[block] / 100)
+            good[block] &= not self._watching_top
 
     def _spread(self, step: float, count: float) -> Spread:
         return self.total.claims.spread(step, count, self.total.budget)
 
     def need(self, step: float, first: int, wanted: Mask) -> tuple[Need, float]:
         """What the next grid must resolve, and about the log S at which it must do so in full."""
-        top = self.weighting.level_of(self._log_known - math.log(step * wanted.size))
+        top = self.weighting.level_of(self.log_known - math.log(step * wanted.size))
         anchor, level = 0, 0.0
         if self.levels:
             coarser = self.levels[-1]
@@ -148,7 +169,7 @@ class Sieve:
         need, log_s = self.need(step, first, blocks.open.repeat(size))
         log_ignored = -np.inf
         if spread is None:
-            count, log_ignored = self._cells_needed(step, last + MARGIN, 2 * log_s - need.depth - 10)
+            count, log_ignored = self._cells_needed(step, last + MARGIN, 2 * (log_s - need.depth))
             spread = self._spread(step, count)
         # The windows of a coarser grid are safe only if claims reach no further than they did on it.
         coarser = self.levels[-1].chances.windows if self.levels else []
@@ -159,7 +180,7 @@ class Sieve:
         if log_ignored > -np.inf:
             np.maximum(chances.log_error, log_ignored, out=chances.log_error)
             np.maximum(chances.log_s, log_ignored, out=chances.log_s)
-        return Level(step, spread, chances, self.weighting, self.start, self.width)
+        return Level(self.total.claims.risk, step, spread, chances, self.weighting, self.start, self.width)
 
     def _cells_needed(self, step: float, last: int, log_rare: float) -> tuple[float, float]:
         """At how many cells a claim may be capped, and the log of the chance that this ignores."""
@@ -177,16 +198,16 @@ class Sieve:
         """The blocks that are good enough: all of them, or those at either end that cost least."""
         areas, errors = verdict.areas * self.blocks.open, verdict.errors * self.blocks.open
         log_known = _log_add(self._log_sure, _log(_sure(areas, errors)) + verdict.log_unit)
-        self._log_known = max(self._log_at_least, min(log_known, self._log_at_most))
-        self._log_most_known = max(self._log_most_known, self._log_known)
+        self.log_known = max(self._log_at_least, min(log_known, self._log_at_most))
+        self._log_most_known = max(self._log_most_known, self.log_known)
         known, spent = (
-            math.exp(min(log - verdict.log_unit, 600)) for log in (self._log_known, self.log_error)
+            math.exp(min(log - verdict.log_unit, 600)) for log in (self.log_known, self.log_error)
         )
-        spare, error = max(TARGET * known - spent, _OWN_TARGET / 100 * known), errors.sum()
+        spare, error = max(self.target * known - spent, self.target / 500 * known), errors.sum()
         if error <= spare or _log(areas.sum() + error) + verdict.log_unit < UNDERFLOW:
             return self.blocks.open
         return (
-            (errors <= _OWN_TARGET * areas + spare / (20 * errors.size))
+            (errors <= _OWN_SHARE * self.target * areas + spare / (20 * errors.size))
             | (errors.cumsum() <= spare / 24)
             | (errors[::-1].cumsum()[::-1] <= spare / 16)
         )
@@ -194,7 +215,10 @@ class Sieve:
     def _settle(self, chosen: Mask, verdict: Verdict) -> None:
         if chosen.any():
             self.record(chosen)
-            self._add(chosen, verdict)
+            self.add(chosen, verdict)
+
+    def settle_otherwise(self, verdict: Verdict) -> None:
+        """A chance to settle open blocks by some means other than halving them."""
 
     def record(self, chosen: Mask) -> None:
         """Called as blocks of the present grid settle."""
@@ -202,7 +226,7 @@ class Sieve:
     def record_earlier(self, chosen: Mask, kept: slice) -> None:
         """Called as blocks settle with what the `kept` blocks of the grid before gave."""
 
-    def _add(self, chosen: Mask, verdict: Verdict) -> None:
+    def add(self, chosen: Mask, verdict: Verdict) -> None:
         areas, errors = verdict.areas[chosen], verdict.errors[chosen]
         self.log_area = _log_add(self.log_area, _log(areas.sum()) + verdict.log_unit)
         self.log_error = _log_add(self.log_error, _log(errors.sum()) + verdict.log_unit)

@@ -12,6 +12,7 @@ from scipy.special import gammaln
 from phxl.engine.annual.budget import Budget, GridTooLarge
 from phxl.engine.annual.claims import common_unit, nearest_nodes
 from phxl.engine.annual.lattice import MARGIN, Need
+from phxl.engine.annual.pgf import log_probabilities
 from phxl.engine.annual.sieve import Total
 from phxl.engine.numerics import Floats, ragged
 from phxl.engine.risks.discrete import Discrete, from_log_exceedance
@@ -31,6 +32,8 @@ def exact_table(total: Total, low: float, start: float, end: float, depth: Depth
     table = total.claims.risk
     if not isinstance(table, Discrete):
         return None
+    if table.upper == 0:
+        return table
     try:
         step = _lattice_step(table)
         found = _on_lattice(total, step, (low, start, end), depth, _SMALL_LATTICE)
@@ -94,10 +97,9 @@ def _by_combinations(
     total: Total, table: Discrete, amounts: tuple[float, float], depth: Depth, limit: int
 ) -> Discrete | None:
     """Lists every way of choosing claims that are above 0, up to a number of them that is never reached."""
-    log_before = np.append(0.0, table.log_exceedance[:-1])
     above = table.outcomes > 0
-    sizes, log_reaching = table.outcomes[above], float(log_before[above][0])
-    log_p = (log_before + np.log(-np.expm1(table.log_exceedance - log_before)))[above] - log_reaching
+    sizes, log_reaching = table.outcomes[above], float(table.log_survival(np.zeros(1))[0])
+    log_p = log_probabilities(table)[above] - log_reaching
     start, end = amounts
     ceiling = min(end / sizes[0] + 2, total.frequency.most)
     needed = int(start / sizes[-1]) + 1

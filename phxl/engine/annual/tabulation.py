@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phxl.engine.annual import horizon
-from phxl.engine.annual.budget import ACCURACY, GridTooLarge
-from phxl.engine.annual.lattice import Need
+from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
+from phxl.engine.annual.lattice import MARGIN, Need
 from phxl.engine.annual.extrapolation import BLOCK, Verdict
 from phxl.engine.annual.sieve import Sieve, Total
 from phxl.engine.annual.weighting import Weighting
@@ -20,9 +20,10 @@ from phxl.engine.numerics import Floats, Mask, Real
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.discrete import Discrete
 
+_QUANTILE_BITS = 19
 _POINT_TARGET = 1e-7
 # Past this many cells, a block where S is not smooth need only have the right area.
-_MODEST_GRID = 2**15
+_MODEST_GRID = 2**14
 
 
 def _through_means(cells: int) -> Floats:
@@ -61,6 +62,9 @@ class _Fit(NamedTuple):
 class _Tabulator(Sieve):
     """Keeps log S itself: a polynomial where that has settled, and the cells as steps elsewhere."""
 
+    # Measures combine several areas.
+    target = 2e-7
+
     def __init__(self, total: Total, r: float, start: float, end: float, depth: float) -> None:
         super().__init__(total, Weighting(PH(r)), start, end - start)
         self._depth = depth
@@ -79,7 +83,7 @@ class _Tabulator(Sieve):
         verdict, blocks, finest = super().judge(before), self.blocks, self.levels[-1]
         coarse, middle, fine = (blocks.rows(level, level.log_s) for level in self.levels[1:])
         once, earlier = (_paired(fine) - middle) / 3, (_paired(middle) - coarse) / 3
-        share = self.total.claims.remaining_shares(finest.spread, finest.step)[1]
+        share = finest.remainder.shares[1]
         twice = (_paired(_paired(fine) + once) - _paired(middle) - earlier) * share
         coefficients = (fine - fine[:, :1]) @ _FITS[8] + once @ _FITS[4] + twice @ _FITS[2]
         coefficients[:, 0] += fine[:, 0]
@@ -88,13 +92,13 @@ class _Tabulator(Sieve):
             parent = self._fits[-1]
             rows = parent.coefficients[blocks.low // 2 - parent.low : blocks.high // 2 - parent.low]
             gaps = (rows @ _IN_PARENT).reshape(-1, _POINTS.size) - coefficients @ _IN_BLOCK
-            misfit = np.abs(gaps).max(axis=1)
+            misfit = np.abs(gaps).max(axis=1) + verdict.bias / (verdict.areas * self.weighting.power + 1e-300)
         noise = blocks.rows(finest, finest.relative_noise).max(axis=1)
         # The left tail is seen through sqrt(1 - S), which magnifies errors as a low r does on the right.
         emphasis = np.minimum(2 * np.sqrt(np.abs(fine[:, -1])), 1)
         self._unsettled = misfit > _POINT_TARGET * emphasis + 100 * noise + 1e-14
         as_steps = verdict.errors + np.abs(verdict.areas - blocks.rows(finest, finest.areas).sum(axis=1))
-        as_curve = np.where(misfit < 1e-3, verdict.areas * misfit / 2 + verdict.noise, np.inf)
+        as_curve = np.where(misfit < 1e-3, verdict.areas * misfit + verdict.noise, np.inf)
         smooth = (as_curve <= as_steps) | (~self._unsettled & (misfit < 1e-3))
         fit = _Fit(blocks.low, blocks.width, coefficients, misfit + noise, smooth, fine)
         self._fits = [*self._fits[-1:], fit]
@@ -103,9 +107,13 @@ class _Tabulator(Sieve):
 
     def settled(self, verdict: Verdict) -> Mask:
         good = super().settled(verdict)
-        cells = max(self.blocks.open.size * BLOCK, self.levels[-1].spread.log_s.size)
-        finest = 1e-12 * min(self.total.claims.unit, self.start + self.width)
-        return good if cells > _MODEST_GRID or self.blocks.width < finest else good & ~self._unsettled
+        claims, cells = self.total.claims, self.blocks.open.size * BLOCK
+        modest = (
+            cells <= _MODEST_GRID * (1 if claims.has_stray_atoms else 8)
+            and self.levels[-1].spread.log_s.size <= max(_MODEST_GRID, 8 * cells)
+            and self.blocks.width > 1e-12 * min(claims.unit, self.start + self.width)
+        )
+        return good & ~self._unsettled if modest else good
 
     def record(self, chosen: Mask) -> None:
         self._keep(self._fits[-1], np.flatnonzero(chosen))
@@ -136,7 +144,8 @@ class Tabulated(Risk):
     order: Floats
     least: float
     end: float
-    tail: Total | None
+    total: Total
+    tail: bool
     error: float
 
     def _place(self, t: Floats) -> Floats:
@@ -156,22 +165,39 @@ class Tabulated(Risk):
         beyond = t >= self.end
         if beyond.any():
             log_s[beyond] = (
-                self._lifted(self.tail.claims.risk.log_survival(t[beyond])) if self.tail else -np.inf
+                self._lifted(self.total.claims.risk.log_survival(t[beyond])) if self.tail else -np.inf
             )
         return np.where(t < self.least, 0.0, np.minimum(log_s, 0))
 
     def _lifted(self, log_claim: Floats) -> Floats:
-        return log_claim + math.log(self.tail.frequency.mean) if self.tail else log_claim
+        return log_claim + math.log(self.total.frequency.mean)
 
     def log_survival_from(self, base: Real, x: Floats) -> Floats:
         near = super().log_survival_from(base, x)
         far = np.log(base) + x > 650
-        if self.tail is None or not far.any():
+        if not self.tail or not far.any():
             return near
-        return np.where(far, self._lifted(self.tail.claims.risk.log_survival_from(base, x)), near)
+        return np.where(far, self._lifted(self.total.claims.risk.log_survival_from(base, x)), near)
 
     def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
         return self.log_survival(t), np.where(t < self.end, self.pieces.errors[self._place(t)], self.error)
+
+    def quantile(self, log_u: Floats) -> Floats:
+        """Where the table has only steps, the amount is found again on a much finer grid."""
+        amounts = super().quantile(log_u)
+        piece = self._place(amounts)
+        for i in np.flatnonzero(
+            (self.pieces.errors[piece] == np.inf) & (amounts > self.least) & (amounts < self.end)
+        ):
+            unit, spacing = self.total.claims.unit, self.pieces.widths[piece[i]]
+            step = math.ldexp(unit, math.ceil(math.log2(amounts[i] / unit)) - _QUANTILE_BITS)
+            if step < spacing:
+                first, last = (max(int((amounts[i] + side * spacing) / step), 0) for side in (-32, 32))
+                total = replace(self.total, budget=Budget())
+                lattice = total.lattice(total.claims.spread(step, last + MARGIN, total.budget))
+                log_s = lattice.survival(first, last, Need(np.inf)).part(first, last).log_s
+                amounts[i] = step * (first + np.count_nonzero(log_s > log_u[i]))
+        return amounts
 
     @property
     def lower(self) -> float:
@@ -179,22 +205,22 @@ class Tabulated(Risk):
 
     @property
     def upper(self) -> float:
-        return self.tail.claims.upper if self.tail else self.end
+        return self.total.claims.upper if self.tail else self.end
 
     @property
     def tail_index(self) -> float:
-        return self.tail.claims.risk.tail_index if self.tail else np.inf
+        return self.total.claims.risk.tail_index if self.tail else np.inf
 
     @cached_property
     def knots(self) -> Floats:
         knots = np.append(self.edges, self.end)
         if self.tail:
-            knots = np.append(knots, (far := self.tail.claims.risk.knots)[far > self.end])
+            knots = np.append(knots, (far := self.total.claims.risk.knots)[far > self.end])
         return knots[(knots > self.least) & (knots < self.upper)]
 
     @property
     def landmarks(self) -> tuple[float, ...]:
-        far = self.tail.claims.risk.landmarks if self.tail else ()
+        far = self.total.claims.risk.landmarks if self.tail else ()
         return (float(self.edges[self.edges.size // 2]), self.end, *(mark for mark in far if mark > self.end))
 
     @property
@@ -247,7 +273,7 @@ def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
     )
     used = np.flatnonzero(stops > edges)
     order = used[edges[used].argsort(kind="stable")]
-    return Tabulated(pieces, edges[order], order, lower, end, total if one_claim else None, error)
+    return Tabulated(pieces, edges[order], order, lower, end, total, one_claim, error)
 
 
 def _end(total: Total, start: float, wanted: float, depth: float) -> tuple[float, bool]:

@@ -90,7 +90,7 @@ class Band:
     ) -> tuple[int, Floats, Floats]:
         """Where the window's part of first..last starts, its log values, and the logs of their errors."""
         tilt = window.tilt
-        budget.spend(window.length, 1 + self.frequency.terms / 8)
+        budget.spend(window.length, 1 + min(self.frequency.terms, 800) / 8)
         start = int(window.start)
         length = fast_length(int(window.stop) + 2 - start)
         first, last = max(first, start), min(last, start + length)

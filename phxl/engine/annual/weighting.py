@@ -50,7 +50,7 @@ class Weighting(Curve):
     def level_of(self, log_g: float) -> float:
         """About the log u at which the weight is exp(log_g)."""
         if isinstance(self.curve, PH):
-            return min(log_g / self.power, 0.0)
+            return min(log_g / self.power - self.log_factor, 0.0)
         return float(np.interp(log_g, self.log_inside(_LEVELS), _LEVELS))
 
     def depth_below(self, log_u: float) -> float:
