@@ -167,7 +167,7 @@ def pareto_total(mean: float, alpha: int) -> Curve:
 
 
 def many_claims(mean: float, layer: Curve, limit: float) -> tuple[Curve, float, float]:
-    """A nearly normal Poisson total, by Bromwich's integral through the saddle point. With its mean and sd."""
+    """A nearly normal Poisson total by Bromwich's integral through the saddle, with its mean and sd."""
     edges = np.append(0.0, limit * 2.0 ** np.arange(-60, 0.1, 0.5))
     x = (edges[:-1, None] + np.diff(edges)[:, None] * _NODES).ravel()
     weights = mean * layer(x) * np.outer(np.diff(edges), _WEIGHTS).ravel()
@@ -225,7 +225,7 @@ def panjer_price(
     span: tuple[float, float, float],
     cells: int,
 ) -> tuple[float, float]:
-    """From three grids, with its own relative error. `span` is the layer and the end of the total, in limits."""
+    """From three grids, with its own relative error. `span` is the layer and the total's end, in limits."""
     low, high, end = span
     prices = []
     for count in (cells, 2 * cells, 4 * cells):

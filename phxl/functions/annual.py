@@ -21,6 +21,9 @@ from phxl.functions import arguments
 from phxl.functions.arguments import RISK, DistortionArg, PremiumArg
 from phxl.functions.registry import worksheet_function
 
+MOST_REINSTATEMENTS = 100
+MOST_LAYERS = 100
+
 
 def _engine() -> ModuleType:
     """Imported on use, to keep it off the path to a first cell."""
@@ -43,11 +46,14 @@ def _read_reinstatements(value: Cell) -> Understood[Sequence[float] | None]:
     rates = column.value[given[0] : given[-1] + 1]
     if given.size < rates.size or given[0] > len(column.notes):
         raise CellError(VALUE, "a blank comes before a rate: write 0 for a free reinstatement")
+    if rates.size > MOST_REINSTATEMENTS:
+        raise CellError(
+            NUM, f"it has {rates.size:,} rates, but at most {MOST_REINSTATEMENTS} are taken: check the range"
+        )
     if rates.min() < 0:
         raise CellError(NUM, f"a rate is {number_text(rates.min())}, but must be 0 or more")
-    shown = ", ".join(f"{100 * rate:.10g}%" for rate in rates[:20].tolist())
-    text = f"{rates.size:,}, at {shown}{', ...' if rates.size > 20 else ''} of the premium"
-    return Understood(rates.tolist(), text, column.notes)
+    shown = ", ".join(f"{100 * rate:.10g}%" for rate in rates.tolist())
+    return Understood(rates.tolist(), f"{rates.size}, at {shown} of the premium", column.notes)
 
 
 def claim_count(frequency: Risk | None, severity: Risk) -> Risk:
@@ -168,4 +174,6 @@ def _layers(attachments: Floats, limits: Floats) -> tuple[Floats, Floats]:
         raise CellError(VALUE, f"{name}: cell {row + 1} is blank: give each layer an attachment and a limit")
     if not used.any():
         raise CellError(VALUE, "attachments: it is blank: give at least one layer")
+    if used.sum() > MOST_LAYERS:
+        raise CellError(NUM, f"attachments: it has more than {MOST_LAYERS} layers: check the range")
     return attachments[used], limits[used]

@@ -24,7 +24,7 @@ _VARIANCES = np.array(
 
 class Remainder(NamedTuple):
     shares: tuple[float, float] = (1 / 15, 1 / 15)
-    """For twice the step and for the step: the remainder, as a share of how much it fell from the grid before."""
+    """At twice the step and at the step: the remainder, as a share of its fall from the grid before."""
     ignored: float = 0.0
     """What those shares leave out, as a part of all the variance added."""
 

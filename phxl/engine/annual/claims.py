@@ -12,7 +12,7 @@ import numpy as np
 from phxl.engine import quadrature
 from phxl.engine.annual.budget import Budget
 from phxl.engine.distortions.base import EXPECTED
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Indices
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.discrete import Discrete
 
@@ -57,7 +57,7 @@ class Claims:
 
     @cached_property
     def _knots(self) -> tuple[Floats, Floats, Floats]:
-        """The knots, weightiest first, and the atom at each as a share of S there and of the claims above 0."""
+        """The knots, weightiest first, and the atom at each as a share of S there and of S(0)."""
         risk = self.risk
         knots = np.append(risk.knots, risk.lower) if risk.lower > 0 else risk.knots
         if not knots.size:
@@ -81,7 +81,7 @@ class Claims:
 
     @cached_property
     def graininess(self) -> float:
-        """The root of the summed squares of the chances of atoms that halving the unit may never put on a node."""
+        """The norm of the chances of the stray atoms, which halving the unit may never put on a node."""
         knots, jumps, shares = self._knots
         if not knots.size:
             return 0.0
@@ -95,7 +95,7 @@ class Claims:
 
     @cached_property
     def ladder(self) -> tuple[Floats, Floats]:
-        """Amounts that grow by RUNG from well below a typical claim to past the largest, and log S at each."""
+        """Amounts that grow by RUNG from far below a typical claim to past the largest, and their log S."""
         marks = [mark for mark in (*self.risk.landmarks, self.unit) if 0 < mark < np.inf]
         low, high = math.log(min(marks)) - 12, math.log(min(4 * self.upper, 1e290))
         amounts = np.exp(np.arange(max(low, -600), high, math.log(RUNG)))
@@ -127,7 +127,7 @@ class Claims:
             log_s = np.maximum(log_s[: max(np.count_nonzero(log_s > -1e15), 1)], -1e15)
         return Spread(log_s, rough, smooth)
 
-    def _averages(self, cells: Floats, step: float, rule: _Rule) -> Spread:
+    def _averages(self, cells: Indices, step: float, rule: _Rule) -> Spread:
         log_s = self.risk.log_survival((cells[:, None] + rule.nodes) * step)
         log_top = np.maximum(log_s[:, 0], -1e300)
         shape = np.exp(log_s - log_top[:, None])

@@ -39,7 +39,7 @@ def survival(
     for j in range(stride):
         powers[j + 1] = _product(powers[j], mass)
     rows = np.pad(weights, (0, -weights.size % stride)).reshape(-1, stride) @ powers[:-1]
-    total = np.zeros(length)
+    total: Floats = np.zeros(length)
     for row in rows[::-1]:
         total = _product(total, powers[-1]) + row
     total = _product(total, tail)
@@ -61,7 +61,7 @@ def _scaled(logs: Floats, tilt: float) -> tuple[Floats, float]:
 
 
 def _product(a: Floats, b: Floats) -> Floats:
-    """As many terms of the convolution as `a` has. A long `a` goes in pieces, to skip the terms not wanted."""
+    """As many terms of the convolution as `a` has. It goes in pieces, to skip the later terms."""
     a, product = _flushed(a), np.zeros(a.size)
     for low in range(0, a.size, _PIECE):
         if (piece := a[low : low + _PIECE]).any():

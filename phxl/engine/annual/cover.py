@@ -11,16 +11,19 @@ from numpy.typing import ArrayLike
 
 from phxl.engine import calibration
 from phxl.engine.annual.budget import ACCURACY
+from phxl.engine.annual.one_by_one import distortion_of, one_by_one
 from phxl.engine.annual.risk import compound
 from phxl.engine.annual.stack import stacked
 from phxl.engine.distortions.base import PH, Distortion
 from phxl.engine.errors import NoAnswer, refuse, shown
-from phxl.engine.estimate import Estimate, exact, joined
+from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import EPS, Floats, Indices, Real
 from phxl.engine.pricing import checked_layers, quietly, raw_price, refuse_infinite, vectors
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.combined import layer
 
+# Each of the two prices in a ratio is held to ACCURACY.
+_RATIO_ACCURACY = 2 * ACCURACY
 _R_TRIALS: list[Real] = [1.0, 0.8, 0.6, 0.45, 0.3, 0.2, 0.1, 0.05, 0.02, 0.0]
 
 
@@ -33,7 +36,7 @@ class _Cover:
     rates: Sequence[float]
 
     def price(self, g: Distortion) -> Estimate:
-        """With reinstatements, the premium P at which P (1 + sum of rate x share reinstated) meets the losses."""
+        """The premium P at which P (1 + the sum of rate x share reinstated) meets the losses."""
         width = np.array([self.aal])
         refuse_infinite(self.total, width, g)
         losses = raw_price(self.total, np.array([self.aad]), width, g)
@@ -53,7 +56,7 @@ class _Cover:
         def price(r: Floats, _: Indices) -> Estimate:
             return self.price(PH(float(r[0])))
 
-        return calibration.solve_for_premium(price, np.array([premium]), _R_TRIALS, "r", 2 * ACCURACY)
+        return calibration.solve_for_premium(price, np.array([premium]), _R_TRIALS, "r", _RATIO_ACCURACY)
 
 
 def _each_cover(
@@ -69,14 +72,13 @@ def _each_cover(
     refuse(~(aal >= 0), lambda i: f'aal is {shown(aal[i])}, but must be 0 or more, or "unlimited"')
     if rates is not None:
         aal = _reinstated_limit(limit, aal, len(rates))
-    each = []
-    for i, (start, width, deductible, most) in enumerate(np.array([attachment, limit, aad, aal]).T.tolist()):
-        try:
-            total = compound(frequency, layer(severity, start, width))
-            each.append(answer(_Cover(total, width, deductible, most, rates or ()), i))
-        except NoAnswer as failure:
-            raise NoAnswer(str(failure), np.arange(limit.size) == i) from None
-    return each[0] if len(each) == 1 else joined(each)
+
+    def one(i: int) -> Estimate:
+        start, width, deductible, most = (float(term[i]) for term in (attachment, limit, aad, aal))
+        total = compound(frequency, layer(severity, start, width))
+        return answer(_Cover(total, width, deductible, most, rates or ()), i)
+
+    return one_by_one(limit.size, one)
 
 
 def _reinstated_limit(limit: Floats, aal: Floats, count: int) -> Floats:
@@ -106,12 +108,11 @@ def xol_price(
     reinstatements: Sequence[float] | None = None,
 ) -> Estimate:
     """`reinstatements` holds the rate of each, pro rata to amount."""
-
-    def one(cover: _Cover, i: int) -> Estimate:
-        return cover.price(PH(float(g.r[i])) if isinstance(g, PH) and isinstance(g.r, np.ndarray) else g)
-
     terms = vectors(attachment, limit, aad, aal, curve=g)
-    return _each_cover(frequency, severity, terms, reinstatements, one).checked(2 * ACCURACY)
+    prices = _each_cover(
+        frequency, severity, terms, reinstatements, lambda cover, i: cover.price(distortion_of(g, i))
+    )
+    return prices.checked(_RATIO_ACCURACY)
 
 
 @quietly
@@ -154,4 +155,4 @@ def compensation(
     refuse(
         ~(apart.scaled > 0), "no claim reaches these layers, so there is no price to compare: attach lower"
     )
-    return price_of(stacked(severity, starts, widths)).over(apart).checked(2 * ACCURACY)
+    return price_of(stacked(severity, starts, widths)).over(apart).checked(_RATIO_ACCURACY)

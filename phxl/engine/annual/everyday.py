@@ -22,13 +22,13 @@ from phxl.engine.numerics import Floats
 _TILTS = 0.15 * 1.14 ** np.arange(42)
 """For each unit of the limit."""
 _LONGEST = 4096
-# From the areas on four grids, finest last: the extrapolated area, and twice its change from the grids before.
+# From four grids, finest last: the extrapolated area, and twice its change from that of the first three.
 _RICHARDSON = np.array([[0, 1, -20, 64], [-2, 42, -168, 128]]) / 45
 
 
 @lru_cache(4)
 def _constants(cells: int) -> tuple[Floats, Floats, Floats]:
-    """What takes a claim's cells to those of the four grids, and to w at each tilt; and log(z - 1) at each."""
+    """What takes a claim's cells to the four grids, and to w at each tilt; and log(z - 1) at each."""
     grids = np.array(
         [np.kron(np.eye(cells // size), np.full((size, size), 1 / size)) for size in (8, 4, 2, 1)]
     )
@@ -94,4 +94,4 @@ def _on_grids(
     if end < last:
         error += weights[3, -1] * (stop - first)
     found = float(areas.sum())
-    return found, float(error) / found + 1e-10
+    return (found, float(error) / found + 1e-10) if found > 0 else None

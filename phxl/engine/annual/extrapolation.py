@@ -13,11 +13,11 @@ from phxl.engine.annual.added_variance import SMOOTH
 from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.level import Level
 from phxl.engine.distortions.base import PH
-from phxl.engine.numerics import Floats, Indices, Mask
+from phxl.engine.numerics import Floats, Indices, Mask, Real
 
 METHOD = "tilted FFT on grids that keep the mean, extrapolated to a step of zero"
 BLOCK = 8
-_GROUPS = 48
+_GROUPS = 16
 
 
 @dataclass
@@ -149,14 +149,15 @@ def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Ver
     if finest.spread.rough or coarser.spread.rough:
         # The part that shrinks as h^2 is only the slope of S, which the extrapolation has dealt with.
         smooth = blocks.sums(coarser, coarser.hidden) * (scale / 4)
-        errors += 2 * finest.thinness * np.abs(blocks.sums(finest, finest.hidden) - smooth)
+        hidden = blocks.sums(finest, finest.hidden)
+        errors += finest.thinness * (2 * np.abs(hidden - smooth) + claims.has_stray_atoms * hidden / 3)
     areas = raw[-1] * factors
     if blocks.group > 1:
         areas = blocks.rows(finest, finest.areas).sum(axis=1) * factors.repeat(blocks.sizes)
         changes, errors, bias = (np.array([changes, errors, bias]) / blocks.sizes).repeat(
             blocks.sizes, axis=1
         )
-    least = 0.0
+    least: Real = 0.0
     if before is not None:
         # An error that falls faster than the method allows has also done so by luck.
         least = before.changes * (before.scale_to(finest) / (5 if claims.has_stray_atoms else 100))

@@ -69,7 +69,7 @@ class Chances:
 
 @dataclass(frozen=True)
 class Need:
-    """Full accuracy where log S is above `top`, or that of cell `anchor` if higher, and none `depth` below."""
+    """Full accuracy down to log S = `top`, or that of cell `anchor` if higher, and none `depth` below."""
 
     depth: float
     top: float = -np.inf

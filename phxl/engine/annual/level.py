@@ -8,11 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from phxl.engine.annual.added_variance import Remainder, remainder
-from phxl.engine.annual.claims import Spread
+from phxl.engine.annual.claims import Claims, Spread
 from phxl.engine.annual.lattice import MARGIN, Chances
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats
-from phxl.engine.risks.base import Risk
 
 _INNER = slice(MARGIN, -MARGIN)
 
@@ -28,7 +27,7 @@ class Level:
 
     def __init__(
         self,
-        claim: Risk,
+        claims: Claims,
         step: float,
         spread: Spread,
         chances: Chances,
@@ -36,7 +35,7 @@ class Level:
         start: float,
         width: float,
     ) -> None:
-        self._claim = claim
+        self._claims = claims
         self.step, self.spread, self.chances, self.weighting = step, spread, chances, weighting
         self.first = chances.first + MARGIN
         log_g = weighting.log_inside(chances.log_s)
@@ -75,7 +74,7 @@ class Level:
 
     @cached_property
     def remainder(self) -> Remainder:
-        return remainder(self._claim, self.spread, self.step)
+        return remainder(self._claims.risk, self.spread, self.step)
 
     def steepness(self) -> Floats:
         """How far log S falls across each cell, leaving out jumps."""
@@ -112,13 +111,15 @@ class Level:
         """
         losses = np.zeros(self.areas.size)
         for kink in self.weighting.log_kinks:
-            place = np.count_nonzero(self.chances.log_s > kink) - MARGIN
+            place = int(np.count_nonzero(self.chances.log_s > kink)) - MARGIN
             for cell in self._cells_at(place):
                 losses[cell] += self.thinness / 4 * np.sort(np.abs(self._differences(cell, 1)))[-2]
         for end in self._ends if self.spread.rough else ():
             for cell in self._cells_at(end):
                 falls = np.sort(np.abs(self._differences(cell, 1)))
-                losses[cell] += 2 * self.thinness * (falls[-2] - falls[0])
+                # Atoms spaced more closely than the cells look like a slope, but are steps.
+                steps = falls[-2] / 3 if self._claims.has_stray_atoms else 0.0
+                losses[cell] += self.thinness * (2 * (falls[-2] - falls[0]) + steps)
         for cell, share in self._cuts:
             bends = np.sort(np.abs(self._differences(cell, 2)))
             losses[cell] += share * (1 - share) * (bends[0] if bends[1] > 30 * bends[0] else bends[1])

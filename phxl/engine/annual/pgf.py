@@ -131,7 +131,7 @@ class Frequency:
                 return np.expm1(change), 0.0, abs(step)
             powers = part.powers[:, 0]
             scales = part.log_weights[:, 0] + powers * (opening + (max(step, 0) if less_start else step))
-            sizes = scales + np.log(np.minimum(powers * np.abs(change).max(), 1)) if less_start else scales
+            sizes = scales + less_start * np.log((powers * np.abs(change).max()).clip(1e-300, 1))
             for i in np.flatnonzero(sizes >= sizes.max() - 45):
                 terms.append((scales[i], part.log_weights[i, 0], powers[i], start, change))
         scale = max(term[0] for term in terms)
@@ -160,7 +160,7 @@ class Frequency:
         elif isinstance(count, Binomial):
             others, factors = Binomial(count.n - chosen, count.p), (count.n - steps) * count.p
         else:
-            table = _table_of(count, NEGLIGIBLE + 5 * chosen)
+            table = table_of(count, NEGLIGIBLE + 5 * chosen)
             n = table.outcomes[table.outcomes >= chosen]
             logs = log_probabilities(table)[-n.size :] + gammaln(n + 1) - gammaln(n - chosen + 1)
             from_tail = np.logaddexp.accumulate(logs[::-1])[::-1]
@@ -190,7 +190,7 @@ def frequency_of(count: Risk) -> Frequency:
             count.upper,
             count,
         )
-    return _tabulated(_table_of(count, _TABLE_DEPTH))
+    return _tabulated(table_of(count, _TABLE_DEPTH))
 
 
 def _family(count: Count) -> tuple[LogRatio, float]:
@@ -212,7 +212,7 @@ def log_probabilities(table: Discrete) -> Floats:
         return np.fmax(before + np.log(-np.expm1(table.log_exceedance - before)), -np.inf)
 
 
-def _table_of(count: Risk, depth: float) -> Discrete:
+def table_of(count: Risk, depth: float) -> Discrete:
     table = count.prepared(Reach(count.lower, np.inf, depth))
     cure = "give a count such as poisson(mean=10), a whole number, or a table of whole numbers"
     if not isinstance(table, Discrete):

@@ -12,17 +12,23 @@ from phxl.engine import moments
 from phxl.engine.annual import everyday, horizon, tabulation
 from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
 from phxl.engine.annual.claims import Claims
+from phxl.engine.annual.normal_total import NormalTotal
+from phxl.engine.annual.one_by_one import distortion_of, one_by_one
 from phxl.engine.annual.pgf import Frequency, frequency_of
 from phxl.engine.annual.sieve import Total
 from phxl.engine.annual.tables import exact_table, long_table
+from phxl.engine.annual.tabulated import CountedTable
 from phxl.engine.annual.weighting import Weighting
-from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, PH, Curve, Distortion
+from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, Curve, Distortion
 from phxl.engine.errors import NoAnswer
-from phxl.engine.estimate import Estimate, exact, joined
+from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import EPS, Floats, Real
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.combined import layer, occasional
-from phxl.engine.risks.discrete import Discrete, certain
+from phxl.engine.risks.discrete import certain
+from phxl.engine.risks.real_valued import Normal
+
+_IN_NAME_ONLY = 1e-14
 
 
 def compound(frequency: Risk, severity: Risk) -> Risk:
@@ -31,7 +37,19 @@ def compound(frequency: Risk, severity: Risk) -> Risk:
         return certain(0.0)
     if count.most == 1:
         return occasional(severity, min(count.mean, 1.0))
-    return Compound(frequency, _without_gains(severity), count)
+    if severity.lower < 0:
+        with np.errstate(all="ignore"):
+            gains = -math.expm1(severity.log_survival(np.array([-1e-300]))[0])
+        if gains > _IN_NAME_ONLY and isinstance(severity, Normal):
+            return NormalTotal(frequency, severity)
+        if gains > _IN_NAME_ONLY:
+            raise NoAnswer(
+                f"severity is below 0 with a chance of {gains:.3g}, but only normal claims may be:"
+                " write layer(..., attachment=0) to count gains as no loss",
+                True,
+            )
+        severity = layer(severity)
+    return Compound(frequency, severity, count)
 
 
 @dataclass(frozen=True)
@@ -94,20 +112,15 @@ class Compound(Risk):
             total = self._total(Reach(start, end, reach.depth))
             table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
             if table is not None:
-                return tabulation.CountedTable(table)
+                return CountedTable(table)
             return tabulation.tabulate(total, self.lower, self.upper, Reach(start, end, reach.depth))
 
     def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
         if not isinstance(curve, Distortion):
             return super().area(attachment, limit, curve)
-        each = []
-        for i, (start, width) in enumerate(zip(attachment.tolist(), limit.tolist(), strict=True)):
-            g = PH(float(curve.r[i])) if isinstance(curve, PH) and isinstance(curve.r, np.ndarray) else curve
-            try:
-                each.append(self._layer(start, width, g))
-            except NoAnswer as failure:
-                raise NoAnswer(str(failure), np.arange(limit.size) == i) from None
-        return each[0] if len(each) == 1 else joined(each)
+        return one_by_one(
+            limit.size, lambda i: self._layer(float(attachment[i]), float(limit[i]), distortion_of(curve, i))
+        )
 
     def _layer(self, start: float, width: float, g: Distortion) -> Estimate:
         sure = min(max(self.lower - start, 0.0), width)
@@ -134,9 +147,10 @@ class Compound(Risk):
             return log_s, errors
         top = float(t[pending].max())
         total = self._total(Reach(top, top, NEGLIGIBLE))
-        table: Risk | None = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
-        if table is not None:
-            table = tabulation.CountedTable(table)  # type: ignore[arg-type]
+        counted = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
+        table: Risk | None = None
+        if counted is not None:
+            table = CountedTable(counted)
         elif top > 0 and not total.claims.has_stray_atoms:
             with suppress(GridTooLarge):
                 table = tabulation.tabulate(total, self.lower, self.upper, Reach(top, top, NEGLIGIBLE))
@@ -178,18 +192,3 @@ def _area(total: Total, weighting: Weighting, start: float, width: float, least:
     found = table.area(np.array([start]), np.array([width]), weighting)
     found.method = "exact sum over the outcomes of the total"
     return completed(found)
-
-
-def _without_gains(severity: Risk) -> Risk:
-    """A normal claim far above 0 has gains only in name."""
-    if severity.lower >= 0:
-        return severity
-    with np.errstate(all="ignore"):
-        chance = -math.expm1(severity.log_survival(np.array([-1e-300]))[0])
-    if chance > 1e-14:
-        raise NoAnswer(
-            f"severity is below 0 with a chance of {chance:.3g}, but a total takes only claims that cannot be:"
-            " write layer(..., attachment=0) to count gains as no loss",
-            True,
-        )
-    return layer(severity)

@@ -23,7 +23,7 @@ from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats, Mask
 
 UNDERFLOW = -760.0
-TARGET = 5e-7
+TARGET = 4e-7
 _OWN_SHARE = 0.2
 _FIRST_BLOCKS = 40
 _MOST_LEVELS = 1200
@@ -109,7 +109,7 @@ class Sieve:
         if self.blocks.high * BLOCK < 4 * LONGEST:
             return False
         log_open, log_noise = (
-            _log(part @ self.blocks.open) + verdict.log_unit for part in (verdict.areas, verdict.noise)
+            _log(float(part @ self.blocks.open)) + verdict.log_unit for part in (verdict.areas, verdict.noise)
         )
         in_sight = log_open < self.log_known + 5
         return in_sight and log_noise > _log_add(self.log_area, log_open) + math.log(4 * ACCURACY)
@@ -136,7 +136,7 @@ class Sieve:
         return Blocks(width, low, np.ones(max(math.ceil(place - low + self.width / width - 1e-13), 1), bool))
 
     def _watch_top(self, verdict: Verdict, good: Mask) -> None:
-        """A coarse grid overstates S at the top, so that block stays open until S there is known or negligible."""
+        """Coarse grids overstate S at the top, so that block stays open until S is known or negligible."""
         finest = self.levels[-1]
         cell = min(
             math.ceil((self.start + self.width) / finest.step) - 1 - finest.first, finest.log_s.size - 1
@@ -180,7 +180,7 @@ class Sieve:
         if log_ignored > -np.inf:
             np.maximum(chances.log_error, log_ignored, out=chances.log_error)
             np.maximum(chances.log_s, log_ignored, out=chances.log_s)
-        return Level(self.total.claims.risk, step, spread, chances, self.weighting, self.start, self.width)
+        return Level(self.total.claims, step, spread, chances, self.weighting, self.start, self.width)
 
     def _cells_needed(self, step: float, last: int, log_rare: float) -> tuple[float, float]:
         """At how many cells a claim may be capped, and the log of the chance that this ignores."""

@@ -19,7 +19,7 @@ from phxl.engine.risks.discrete import Discrete, from_log_exceedance
 
 _SMALL_LATTICE = 2**14
 _LARGEST_LATTICE = 2**20
-_FEW_COMBINATIONS = 200_000
+_FEW_COMBINATIONS = 700_000
 _MOST_COMBINATIONS = 6_000_000
 _LARGEST_ERROR = 2e-7
 

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from phxl.engine.annual import horizon
-from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
-from phxl.engine.annual.lattice import MARGIN, Need
+from phxl.engine.annual.budget import ACCURACY, GridTooLarge
 from phxl.engine.annual.extrapolation import BLOCK, Verdict
+from phxl.engine.annual.lattice import Need
 from phxl.engine.annual.sieve import Sieve, Total
+from phxl.engine.annual.tabulated import Pieces, Tabulated
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import NEGLIGIBLE, PH
-from phxl.engine.numerics import Floats, Mask, Real
+from phxl.engine.numerics import Floats, Indices, Mask
 from phxl.engine.risks.base import Reach, Risk
-from phxl.engine.risks.discrete import Discrete
 
-_QUANTILE_BITS = 19
 _POINT_TARGET = 1e-7
 # Past this many cells, a block where S is not smooth need only have the right area.
 _MODEST_GRID = 2**14
@@ -37,17 +35,6 @@ _FITS = {cells: _through_means(cells) for cells in (2, 4, 8)}
 _POINTS = np.linspace(-1, 1, 9)
 _ORDERS = np.arange(BLOCK)[:, None]
 _IN_BLOCK, _IN_PARENT = _POINTS**_ORDERS, (np.concatenate([_POINTS - 1, _POINTS + 1]) / 2) ** _ORDERS
-
-
-class _Pieces(NamedTuple):
-    """On each, log S is a polynomial in the place within it, from -1 to 1, or only a constant."""
-
-    starts: Floats
-    widths: Floats
-    constants: Floats
-    errors: Floats
-    terms: Floats
-    """The rest of the polynomial, for the first pieces."""
 
 
 class _Fit(NamedTuple):
@@ -71,8 +58,8 @@ class _Tabulator(Sieve):
 
     def refine(self) -> bool:
         self._fits: list[_Fit] = []
-        self.smooth: list[_Pieces] = []
-        self.stepped: list[_Pieces] = []
+        self.smooth: list[Pieces] = []
+        self.stepped: list[Pieces] = []
         return super().refine()
 
     def need(self, step: float, first: int, wanted: Mask) -> tuple[Need, float]:
@@ -121,129 +108,18 @@ class _Tabulator(Sieve):
     def record_earlier(self, chosen: Mask, kept: slice) -> None:
         self._keep(self._fits[-2], kept.start + np.flatnonzero(chosen[::2]))
 
-    def _keep(self, fit: _Fit, blocks: Floats) -> None:
+    def _keep(self, fit: _Fit, blocks: Indices) -> None:
         smooth, rough = blocks[fit.smooth[blocks]], blocks[~fit.smooth[blocks]]
         terms, steps = fit.coefficients[smooth], fit.steps[rough]
         starts, widths = (fit.low + smooth) * fit.width, np.full(smooth.size, fit.width)
-        self.smooth.append(_Pieces(starts, widths, terms[:, 0], fit.misfit[smooth], terms[:, 1:]))
+        self.smooth.append(Pieces(starts, widths, terms[:, 0], fit.misfit[smooth], terms[:, 1:]))
         starts = ((fit.low + rough)[:, None] * BLOCK + np.arange(BLOCK)).ravel() * (fit.width / BLOCK)
         widths, unknown = np.full(starts.size, fit.width / BLOCK), np.full(starts.size, np.inf)
-        self.stepped.append(_Pieces(starts, widths, steps.ravel(), unknown, terms[:0, 1:]))
+        self.stepped.append(Pieces(starts, widths, steps.ravel(), unknown, terms[:0, 1:]))
 
 
 def _paired(rows: Floats) -> Floats:
     return (rows[:, ::2] + rows[:, 1::2]) / 2
-
-
-@dataclass(frozen=True, eq=False)
-class Tabulated(Risk):
-    """Pieces from `least` to `end`. Beyond, S is E[N] P(X > t) if the tail is kept, and otherwise 0."""
-
-    pieces: _Pieces
-    edges: Floats
-    order: Floats
-    least: float
-    end: float
-    total: Total
-    tail: bool
-    error: float
-
-    def _place(self, t: Floats) -> Floats:
-        return self.order[np.maximum(self.edges.searchsorted(t * (1 + 4e-16), "right") - 1, 0)]
-
-    def log_survival(self, t: Floats) -> Floats:
-        pieces, within = self.pieces, np.clip(t, self.least, self.end)
-        piece = self._place(within)
-        log_s = pieces.constants[piece]
-        curved = piece < len(pieces.terms)
-        piece = piece[curved]
-        x = 2 * (within[curved] - pieces.starts[piece]) / pieces.widths[piece] - 1
-        rest = np.zeros(x.size)
-        for column in pieces.terms.T[::-1]:
-            rest = (rest + column[piece]) * x
-        log_s[curved] += rest
-        beyond = t >= self.end
-        if beyond.any():
-            log_s[beyond] = (
-                self._lifted(self.total.claims.risk.log_survival(t[beyond])) if self.tail else -np.inf
-            )
-        return np.where(t < self.least, 0.0, np.minimum(log_s, 0))
-
-    def _lifted(self, log_claim: Floats) -> Floats:
-        return log_claim + math.log(self.total.frequency.mean)
-
-    def log_survival_from(self, base: Real, x: Floats) -> Floats:
-        near = super().log_survival_from(base, x)
-        far = np.log(base) + x > 650
-        if not self.tail or not far.any():
-            return near
-        return np.where(far, self._lifted(self.total.claims.risk.log_survival_from(base, x)), near)
-
-    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
-        return self.log_survival(t), np.where(t < self.end, self.pieces.errors[self._place(t)], self.error)
-
-    def quantile(self, log_u: Floats) -> Floats:
-        """Where the table has only steps, the amount is found again on a much finer grid."""
-        amounts = super().quantile(log_u)
-        piece = self._place(amounts)
-        for i in np.flatnonzero(
-            (self.pieces.errors[piece] == np.inf) & (amounts > self.least) & (amounts < self.end)
-        ):
-            unit, spacing = self.total.claims.unit, self.pieces.widths[piece[i]]
-            step = math.ldexp(unit, math.ceil(math.log2(amounts[i] / unit)) - _QUANTILE_BITS)
-            if step < spacing:
-                first, last = (max(int((amounts[i] + side * spacing) / step), 0) for side in (-32, 32))
-                total = replace(self.total, budget=Budget())
-                lattice = total.lattice(total.claims.spread(step, last + MARGIN, total.budget))
-                log_s = lattice.survival(first, last, Need(np.inf)).part(first, last).log_s
-                amounts[i] = step * (first + np.count_nonzero(log_s > log_u[i]))
-        return amounts
-
-    @property
-    def lower(self) -> float:
-        return self.least
-
-    @property
-    def upper(self) -> float:
-        return self.total.claims.upper if self.tail else self.end
-
-    @property
-    def tail_index(self) -> float:
-        return self.total.claims.risk.tail_index if self.tail else np.inf
-
-    @cached_property
-    def knots(self) -> Floats:
-        knots = np.append(self.edges, self.end)
-        if self.tail:
-            knots = np.append(knots, (far := self.total.claims.risk.knots)[far > self.end])
-        return knots[(knots > self.least) & (knots < self.upper)]
-
-    @property
-    def landmarks(self) -> tuple[float, ...]:
-        far = self.total.claims.risk.landmarks if self.tail else ()
-        return (float(self.edges[self.edges.size // 2]), self.end, *(mark for mark in far if mark > self.end))
-
-    @property
-    def accuracy(self) -> float:
-        return ACCURACY
-
-    @property
-    def survival_error(self) -> float:
-        return self.error
-
-
-class CountedTable(Discrete):
-    """An exact table of a total. Its outcomes are sums, which rounding may leave just above an amount."""
-
-    def __init__(self, table: Discrete) -> None:
-        super().__init__(table.outcomes, table.log_exceedance, table.survival_error)
-
-    def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
-        return self.log_survival(t * (1 + 1e-13)), self.survival_error
-
-    @property
-    def accuracy(self) -> float:
-        return ACCURACY
 
 
 def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
@@ -266,7 +142,7 @@ def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
     kept = [(run, part) for run in runs for part in run.smooth] + [
         (run, part) for run in runs for part in run.stepped
     ]
-    pieces = _Pieces(*map(np.concatenate, zip(*(part for _, part in kept), strict=True)))
+    pieces = Pieces(*map(np.concatenate, zip(*(part for _, part in kept), strict=True)))
     edges = np.concatenate([np.maximum(part.starts, run.start) for run, part in kept])
     stops = np.concatenate(
         [np.minimum(part.starts + part.widths, run.start + run.width) for run, part in kept]
