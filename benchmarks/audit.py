@@ -19,6 +19,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from phxl.audit import audit, summary
 from phxl.audit.report import render
+from phxl.headless.bulk import in_bulk
 
 TARGET = 10
 RISK = "lognormal(mu=11, sigma=1.5)"
@@ -97,6 +98,7 @@ WORKBOOKS = {
 }
 
 
+@in_bulk()
 def _audit_and_report(content: bytes, count: int) -> None:
     result = audit(content)
     json.dumps(summary.as_json(result))

@@ -1,5 +1,6 @@
 """Cells that break a run of formulas: a number typed over one, or a formula unlike the others."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import takewhile
 
@@ -55,9 +56,11 @@ class _Runs:
     def findings(self) -> list[Finding]:
         found: dict[Cell | str, Finding] = {}
         patterns, name = self._pattern, self._sheet.name
+        copies = Counter(patterns.values())
+        repeated = {place: pattern for place, pattern in patterns.items() if copies[pattern] > 1}
         for step in _STEPS:
             down, across = step
-            for (row, column), pattern in patterns.items():
+            for (row, column), pattern in repeated.items():
                 beyond = (row + down, column + across)
                 if patterns.get(beyond) != pattern and (
                     beyond in patterns

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from phxl.audit.calls import Argument, Calls, PhxlCall, Range
 from phxl.cell_error import CellError
+from phxl.functions import FUNCTIONS
 from phxl.headless.address import Area, Cell
 from phxl.headless.book import MAX_RANGE_CELLS, Book, Formula, Result, Value, errors_in
 from phxl.headless.conversion import CIRCULAR, NOT_IMPLEMENTED
@@ -68,10 +69,13 @@ class _SiteTranslator(Translator):
         super().__init__(book)
         self.sites: list[_Site] = []
         self._ranges: dict[Area, Range] = {}
+        self._readers: dict[Reference, Reader] = {}
         self._whole: object = None
 
     def plan(self, shape: Shape) -> tuple[list[Part], list[_Site]]:
         first, self._whole = len(self.sites), sole_node(shape.expression)
+        if isinstance(self._whole, Call) and self._whole.name in FUNCTIONS:
+            return self.phxl_call(self._whole), self.sites[first:]
         return self.translate(shape), self.sites[first:]
 
     def phxl_call(self, call: Call) -> list[Part]:
@@ -93,6 +97,11 @@ class _SiteTranslator(Translator):
             return lambda _: typed
         if not isinstance(node, Reference):
             return None
+        if node not in self._readers:
+            self._readers[node] = self._reference_reader(node)
+        return self._readers[node]
+
+    def _reference_reader(self, node: Reference) -> Reader:
         if not any(node.moving):
             fixed = self._read(node.at(Cell(node.sheet, 1, 1)))
             return lambda _: fixed

@@ -14,6 +14,7 @@ from phxl.audit.recompute import Subject
 from phxl.cell_error import CellError
 from phxl.functions import FUNCTIONS, Working
 from phxl.headless.book import Result, as_rows
+from phxl.headless.bulk import in_bulk
 from phxl.headless.display import cell_text
 from phxl.headless.shapes import Shape
 
@@ -79,6 +80,7 @@ def _value(result: Result | Argument) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
 
 
+@in_bulk()
 def render(audit: Audit) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True

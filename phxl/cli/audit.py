@@ -31,6 +31,7 @@ def audit_book(
 ) -> None:
     """Check every phxl price in a workbook, without Excel. The file is left as it is."""
     from phxl.audit import audit, summary
+    from phxl.headless.bulk import in_bulk
     from phxl.headless.display import printable
 
     if html and html.exists():
@@ -38,7 +39,7 @@ def audit_book(
             raise UsageError(f"{html} is the workbook itself: choose another name for the report.")
         if not force:
             raise UsageError(f"{html} already exists: choose another name, or add --force to replace it.")
-    with _progress() as progress:
+    with in_bulk(), _progress() as progress:
         result = audit(book, ilf or (), progress)
         if html:
             from phxl.audit.report import render

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 LAST_ROW = 1_048_576
@@ -135,6 +135,7 @@ Edges = tuple[int, int, int, int]
 Moving = tuple[bool, bool, bool, bool]
 
 
+@lru_cache(4096)
 def parse_edges(text: str) -> tuple[Edges, Moving] | None:
     """Top, left, bottom and right of `A1`, `$A1:B$2`, `A:B` or `1:2`, and which of them lack a `$`."""
     corners = [_CORNER.fullmatch(part) for part in text.split(":")]

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from phxl.functions import FUNCTIONS
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, column_letters, column_number
 from phxl.headless.book import Book, Formula
 from phxl.headless.resolve import resolve
-from phxl.headless.syntax import Call, Expression, Node, Obstacle, Reference, Token, obstacle, walk
+from phxl.headless.syntax import Call, Expression, Obstacle, Reference, Token, obstacle, walk
 
 _COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?\d{1,7}"
 # Texts, sheet names and table columns are matched only so as to be passed over.
@@ -40,11 +39,16 @@ def _pieces(formula: Formula) -> Iterator[_Piece]:
     yield text[done:]
 
 
-@dataclass(eq=False)
 class Shape:
-    expression: Expression
-    is_array: bool
-    pieces: tuple[_Piece, ...]
+    def __init__(self, expression: Expression, is_array: bool, pieces: tuple[_Piece, ...]) -> None:
+        self.expression = expression
+        self.is_array = is_array
+        self.pieces = pieces
+        self.nodes = list(walk(expression))
+        self.references = [node for node in self.nodes if isinstance(node, Reference)]
+        calls = [node for node in self.nodes if isinstance(node, Call)]
+        self.functions = [call.name for call in calls]
+        self.phxl_calls = [call for call in calls if call.name in FUNCTIONS]
 
     def text_at(self, cell: Cell) -> str:
         """The formula as it reads in `cell`, without its `=`."""
@@ -78,22 +82,6 @@ class Shape:
     @property
     def is_unreadable(self) -> bool:
         return len(self.expression) == 1 and isinstance(self.expression[0], Obstacle)
-
-    @cached_property
-    def nodes(self) -> list[Node]:
-        return list(walk(self.expression))
-
-    @cached_property
-    def references(self) -> list[Reference]:
-        return [node for node in self.nodes if isinstance(node, Reference)]
-
-    @cached_property
-    def functions(self) -> list[str]:
-        return [node.name for node in self.nodes if isinstance(node, Call)]
-
-    @cached_property
-    def phxl_calls(self) -> list[Call]:
-        return [node for node in self.nodes if isinstance(node, Call) and node.name in FUNCTIONS]
 
 
 class Shapes:

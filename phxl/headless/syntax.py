@@ -29,7 +29,7 @@ class Reference:
     edges: Edges
     moving: Moving
     # For `A1#`: the sheet's formulas, which know how far each one spills.
-    spills_of: dict[Cell, Formula] | None = field(default=None, compare=False)
+    spills_of: dict[Cell, Formula] | None = field(default=None, hash=False, repr=False)
 
     def at(self, cell: Cell) -> Area:
         (top, left, bottom, right), moving = self.edges, self.moving
