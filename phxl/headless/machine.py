@@ -11,6 +11,7 @@ from phxl.headless import repairs
 from phxl.headless.address import Cell, area_from
 from phxl.headless.book import MAX_RANGE_CELLS, Book, Result, Value
 from phxl.headless.conversion import CIRCULAR, from_engine, new_workbook, to_engine
+from phxl.headless.multiples import to_multiple
 from phxl.headless.resolve import resolve
 from phxl.headless.syntax import Reference, sole_node
 
@@ -47,6 +48,7 @@ class Machine:
         self.register("PHXL.ADDRESS", self._address)
         self.register("PHXL.EACH", partial(repairs.each, book.dates_from_1904))
         self.register("PHXL.LAST", repairs.last_number)
+        self.register("PHXL.MULTIPLE", to_multiple)
         self.register("PHXL.COMPARED", partial(repairs.for_numbers, repairs.as_compared))
         self.register("PHXL.JOINED", partial(repairs.for_numbers, repairs.as_joined))
 

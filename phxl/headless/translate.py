@@ -10,6 +10,7 @@ from phxl.functions import FUNCTIONS
 from phxl.headless import builtins
 from phxl.headless.address import Area, Cell, column_letters
 from phxl.headless.book import MAX_RANGE_CELLS, Book
+from phxl.headless.multiples import ROUND_TO_MULTIPLES
 from phxl.headless.resolve import suggestion
 from phxl.headless.shapes import Shape
 from phxl.headless.syntax import (
@@ -216,6 +217,10 @@ class Translator:
         ]
         if name == "MATCH" and len(arguments) == 2 and _is_huge(call.arguments[0]):
             return call_parts("PHXL.LAST", [self.expression(call.arguments[1], arrays=True)])
+        if name in ROUND_TO_MULTIPLES and arguments:
+            omitted = "0", "1" if "." in name else "0", "0"
+            given = (item or [default] for item, default in zip(arguments, omitted, strict=False))
+            return call_parts("PHXL.MULTIPLE", [[quote(name)], *given])
         if name == "INDIRECT":
             return call_parts(name, [call_parts("PHXL.ADDRESS", [[serial], *arguments])])
         each = call_parts("PHXL.EACH", [[quote(name)], *(item or ["PHXL.BLANK()"] for item in arguments)])
