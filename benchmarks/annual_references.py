@@ -166,9 +166,11 @@ def pareto_total(mean: float, alpha: int) -> Curve:
     return np.vectorize(at)
 
 
-def many_claims(mean: float, layer: Curve, limit: float) -> tuple[Curve, float, float]:
+def many_claims(
+    mean: float, layer: Curve, limit: float, knots: Sequence[float]
+) -> tuple[Curve, float, float]:
     """A nearly normal Poisson total by Bromwich's integral through the saddle, with its mean and sd."""
-    edges = np.append(0.0, limit * 2.0 ** np.arange(-60, 0.1, 0.5))
+    edges = np.union1d([0.0, *np.minimum(knots, limit)], limit * 2.0 ** np.arange(-60, 0.1, 0.5))
     x = (edges[:-1, None] + np.diff(edges)[:, None] * _NODES).ravel()
     weights = mean * layer(x) * np.outer(np.diff(edges), _WEIGHTS).ravel()
     centre, sd = weights.sum(), math.sqrt(2 * weights @ x)

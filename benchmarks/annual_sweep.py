@@ -180,12 +180,16 @@ def layers(rng: Generator) -> Case:
 
 
 def many_claims(rng: Generator) -> Case:
-    """Up to 100,000 claims of any size, under a limit."""
+    """Up to 100,000 claims under a limit, from a family or from a list."""
     (severity, claim), g = _continuous(rng), _distortion(rng)
     mean, limit = _between(rng, 500, 1e5), min(_between(rng, 300, 1e6), float(claim.isf(1e-30)))
-    survival, centre, sd = references.many_claims(mean, claim.sf, limit)
+    layer, listed = claim.sf, np.empty(0)
+    if rng.random() < 0.35:
+        listed = np.sort(claim.rvs(int(_between(rng, 8, 1000)), random_state=rng))
+        severity, layer = listed[:, None].tolist(), lambda x: 1 - listed.searchsorted(x) / listed.size
+    survival, centre, sd = references.many_claims(mean, layer, limit, listed)
     # The reference needs a total that is not lumpy at multiples of the limit.
-    if limit > sd / 6 or mean * claim.cdf(limit / 1.3) < 100:
+    if limit > sd / 6 or mean * (1 - layer(limit / 1.3)) < 100 or 0 < np.sum(listed < limit) < 6:
         return many_claims(rng)
     aad, aal = _annual_terms(rng, centre, sd)
     cuts = centre + sd * np.arange(-10, 30, 2)

@@ -4,13 +4,15 @@ It is h^2 / 6 and a remainder. The remainder goes as h^4 for a smooth density, a
 is infinite at 0, and as h less a constant where most claims are far smaller than a cell.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from phxl.engine import moments
-from phxl.engine.annual.claims import Spread
+from phxl.engine.annual.claims import Spread, nearest_nodes
 from phxl.engine.risks.base import Risk
+from phxl.engine.risks.discrete import Discrete
 
 _HEAD = 64
 # Times the first cells of a claim: the variance that each of three doublings of the step adds, and E[X^2].
@@ -27,9 +29,26 @@ class Remainder(NamedTuple):
     """At twice the step and at the step: the remainder, as a share of its fall from the grid before."""
     ignored: float = 0.0
     """What those shares leave out, as a part of all the variance added."""
+    firsts: tuple[float, ...] = (1 / 3, 1 / 3, 1 / 3)
+    """At the last three steps: all the variance added, as a share of its fall from the grid before."""
 
 
 SMOOTH = Remainder()
+
+
+def of_table(table: Discrete, step: float, tilt: float) -> Remainder | None:
+    """With many claims a year the whole error follows the variance, which a table gives exactly.
+
+    Where log S falls by `tilt` across a cell, the years in question lean towards larger claims by that much.
+    """
+    chances = table.probabilities * np.exp(tilt * (table.outcomes - table.upper) / step)
+    added = []
+    for size in (8, 4, 2, 1):
+        within = nearest_nodes(table.outcomes / (size * step)) % 1
+        added.append(size**2 * float(chances @ (within * (1 - within))))
+    if any(not 0 < 1.5 * fine < coarse for coarse, fine in pairwise(added)):
+        return None
+    return Remainder(firsts=tuple(fine / (coarse - fine) for coarse, fine in pairwise(added)))
 
 
 def remainder(claim: Risk, spread: Spread, step: float) -> Remainder:

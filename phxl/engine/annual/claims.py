@@ -18,6 +18,8 @@ from phxl.engine.risks.discrete import Discrete
 
 RUNG = math.sqrt(2)
 _MOST_UNITS = 256
+_MOST_FINE_UNITS = 4096
+_LARGE_ATOM = 0.05
 _ON_A_NODE = 1e-13
 
 
@@ -79,6 +81,17 @@ class Claims:
                 unit, largest = shared, larger
         return unit
 
+    def realigned(self) -> Claims | None:
+        """With a much smaller unit that all but holds the weightiest stray atom, if that is a large one."""
+        if self.graininess < _LARGE_ATOM:
+            return None
+        places = self._knots[0] / self.unit
+        place = float(places[np.abs(places - np.round(places)) > 1e-12 * places][0])
+        finest = max(_MOST_FINE_UNITS * self.unit / (self.upper if self.upper < np.inf else self.unit), 1)
+        claims = Claims(self.risk)
+        claims.unit = self.unit / Fraction(place).limit_denominator(int(finest)).denominator
+        return claims
+
     @cached_property
     def graininess(self) -> float:
         """The norm of the chances of the stray atoms, which halving the unit may never put on a node."""
@@ -110,7 +123,7 @@ class Claims:
     def spread(self, step: float, count: float, budget: Budget) -> Spread:
         """The first `count` cells, or as many of them as a claim can reach."""
         count = min(count, self.upper / step * (1 - _ON_A_NODE))
-        budget.spend(count, 1 if isinstance(self.risk, Discrete) else 2)
+        budget.spend(count, 1 if isinstance(self.risk, Discrete) else 1 + _parts(self.risk))
         cells = max(math.ceil(count), 1)
         if isinstance(self.risk, Discrete):
             log_s, rough, smooth = _spread_table(self.risk, step, cells), True, False
@@ -142,6 +155,11 @@ class Claims:
         fall = 1 - shape[doubtful, -1]
         lean = np.exp(log_mean - log_top)[doubtful] - (1 - fall / 2)
         return Spread(log_mean, bool(((fall > 1e-3) & (np.abs(lean) > 0.3 * fall)).any()))
+
+
+def _parts(risk: Risk) -> int:
+    """How many survival functions are worked out for one of this risk."""
+    return sum(map(_parts, getattr(risk, "sources", ()))) or 1
 
 
 def _spread_table(table: Discrete, step: float, cells: int) -> Floats:

@@ -13,7 +13,8 @@ import numpy as np
 
 from phxl.engine.annual.extrapolation import BLOCK, METHOD
 from phxl.engine.annual.level import place_of
-from phxl.engine.annual.sieve import TARGET, Total
+from phxl.engine.annual.sieve import TARGET
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.transform import ROUNDING, fast_length, turns
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.estimate import Estimate

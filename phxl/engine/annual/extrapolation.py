@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.engine.annual.added_variance import SMOOTH
+from phxl.engine.annual.added_variance import SMOOTH, Remainder
 from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.level import Level
 from phxl.engine.distortions.base import PH
@@ -96,9 +96,9 @@ class _Limit(NamedTuple):
     """What is left of the change between grids once its h^2 term is removed."""
 
 
-def _limit(logs: Floats, shares: tuple[float, float]) -> _Limit:
-    once = logs[1:] + (logs[1:] - logs[:-1]) / 3
-    earlier, twice = once[1:] + (once[1:] - once[:-1]) * np.array(shares)[:, None]
+def _limit(logs: Floats, remainder: Remainder) -> _Limit:
+    once = logs[1:] + (logs[1:] - logs[:-1]) * np.array(remainder.firsts)[:, None]
+    earlier, twice = once[1:] + (once[1:] - once[:-1]) * np.array(remainder.shares)[:, None]
     correction = twice - logs[-1]
     doubt = np.where(np.abs(correction) < 1, np.minimum(2 * np.abs(twice - earlier), 1), 1)
     # Where the difference between grids changes sign, it is small by luck.
@@ -106,14 +106,14 @@ def _limit(logs: Floats, shares: tuple[float, float]) -> _Limit:
     return _Limit(correction, doubt, once[-1] - once[-2])
 
 
-def _doubt_of_survival(blocks: Blocks, levels: list[Level], shares: tuple[float, float]) -> Floats:
+def _doubt_of_survival(blocks: Blocks, levels: list[Level], remainder: Remainder) -> Floats:
     """Where g is flat, every grid may give the same area though S is far from settled."""
     tops = [float(level.log_s.max()) for level in levels]
     means = [
         blocks.sums(level, np.exp(level.log_s - top)) * level.step
         for level, top in zip(levels, tops, strict=True)
     ]
-    correction, doubt, _ = _limit(np.log(np.maximum(means, 1e-300)) + np.array(tops)[:, None], shares)
+    correction, doubt, _ = _limit(np.log(np.maximum(means, 1e-300)) + np.array(tops)[:, None], remainder)
     finest = levels[-1]
     if kinks := finest.weighting.log_kinks:
         # The true S may pass a corner of g in a block where no grid's does.
@@ -125,14 +125,36 @@ def _doubt_of_survival(blocks: Blocks, levels: list[Level], shares: tuple[float,
     return np.minimum(doubt, 1)
 
 
+def _bias(blocks: Blocks, finest: Level, areas: Floats, correction: Floats, second: Floats) -> Floats:
+    """How far the error may be from following the added variance as the extrapolation supposes."""
+    (earlier, share), ignored, firsts = finest.remainder
+    graininess = finest.total.claims.graininess
+    if finest.remainder == SMOOTH and not graininess:
+        return np.zeros(areas.size)
+    steep = blocks.sums(finest, finest.areas * finest.steepness)
+    # What the grid adds to a stray atom depends on where it falls. If the sum of that is allowed for,
+    # there remains only that each block leans on the larger claims by a different amount.
+    leaning = areas
+    if firsts != SMOOTH.firsts:
+        leaning = np.minimum(
+            (np.abs(steep - finest.tilt * areas) + steep / 10) * finest.spread.log_s.size, areas
+        )
+    bias = np.minimum(np.abs(correction), 1) * (2 * graininess * leaning + ignored * areas)
+    if (earlier, share) != SMOOTH.shares:
+        # Claims much smaller than a cell have their variance restored, but not their skewness.
+        skewness = min(abs(1 - share), 1) * steep / 3
+        bias += np.minimum(np.abs(second), 1) * (skewness + abs(share - earlier) * areas / 2)
+    return bias
+
+
 def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Verdict | None) -> Verdict:
     coarser, finest = levels[-2:]
     raw = np.array([blocks.sums(level, level.areas) for level in levels])
     shifts = np.array([[level.log_unit - finest.log_unit] for level in levels])
-    shares, ignored = finest.remainder
-    correction, doubt, second = _limit(np.log(np.maximum(raw, 1e-300)) + shifts, shares)
+    remainder = finest.remainder
+    correction, doubt, second = _limit(np.log(np.maximum(raw, 1e-300)) + shifts, remainder)
     if not isinstance(finest.weighting.curve, PH):
-        doubt = np.maximum(doubt, _doubt_of_survival(blocks, levels, shares))
+        doubt = np.maximum(doubt, _doubt_of_survival(blocks, levels, remainder))
     factors = np.exp(correction.clip(-1, 1))
     changes = doubt * np.maximum(factors, 1) * raw[-1]
 
@@ -140,12 +162,7 @@ def extrapolate(blocks: Blocks, levels: list[Level], claims: Claims, before: Ver
     for level, weight in ((finest, 1.0), (coarser, scale / 4)):
         if level.has_unresolved:
             errors += weight * blocks.sums(level, level.unresolved)
-    # The variance that the grid adds to a stray atom depends on where it falls, so is only roughly as h^2.
-    bias = (2 * claims.graininess + ignored) * np.minimum(np.abs(correction), 1) * raw[-1]
-    if shares != SMOOTH.shares:
-        # Claims much smaller than a cell have their variance restored, but not their skewness.
-        lost = np.minimum(np.abs(second), 1) * min(abs(1 - shares[1]), 1)
-        bias += lost * blocks.sums(finest, finest.areas * finest.steepness()) / 3
+    bias = _bias(blocks, finest, raw[-1], correction, second)
     if finest.spread.rough or coarser.spread.rough:
         # The part that shrinks as h^2 is only the slope of S, which the extrapolation has dealt with.
         smooth = blocks.sums(coarser, coarser.hidden) * (scale / 4)

@@ -14,7 +14,8 @@ from phxl.engine.annual.budget import GridTooLarge
 from phxl.engine.annual.claims import RUNG
 from phxl.engine.annual.extrapolation import METHOD
 from phxl.engine.annual.limit_hits import LimitSieve
-from phxl.engine.annual.sieve import UNDERFLOW, Total
+from phxl.engine.annual.sieve import UNDERFLOW
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import PH
 from phxl.engine.estimate import Estimate, exact

@@ -7,12 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from phxl.engine.annual.added_variance import Remainder, remainder
-from phxl.engine.annual.claims import Claims, Spread
+from phxl.engine.annual.added_variance import Remainder, of_table, remainder
+from phxl.engine.annual.claims import Spread
 from phxl.engine.annual.lattice import MARGIN, Chances
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats
+from phxl.engine.risks.discrete import Discrete
 
+_MANY_CLAIMS = 200
 _INNER = slice(MARGIN, -MARGIN)
 
 
@@ -22,12 +25,20 @@ def place_of(amount: float, step: float) -> float:
     return float(round(place)) if abs(place - round(place)) <= 1e-14 * place else place
 
 
+def chord_gaps(log_s: Floats, heights: Floats) -> Floats:
+    """For all cells but the ends: how far g(S) is from the line between the cells on either side."""
+    whole_fall = -np.expm1(log_s[2:] - log_s[:-2])
+    rest = -np.exp(log_s[1:-1] - log_s[:-2]) * np.expm1(log_s[2:] - log_s[1:-1])
+    share = np.where(whole_fall > 0, rest / whole_fall, 0).clip(0, 1)
+    return np.fmax(np.abs(heights[1:-1] - heights[2:] - share * (heights[:-2] - heights[2:])), 0)
+
+
 class Level:
     """Areas are in units of exp(log_unit)."""
 
     def __init__(
         self,
-        claims: Claims,
+        total: Total,
         step: float,
         spread: Spread,
         chances: Chances,
@@ -35,7 +46,7 @@ class Level:
         start: float,
         width: float,
     ) -> None:
-        self._claims = claims
+        self.total = total
         self.step, self.spread, self.chances, self.weighting = step, spread, chances, weighting
         self.first = chances.first + MARGIN
         log_g = weighting.log_inside(chances.log_s)
@@ -74,8 +85,19 @@ class Level:
 
     @cached_property
     def remainder(self) -> Remainder:
-        return remainder(self._claims.risk, self.spread, self.step)
+        claim = self.total.claims.risk
+        if isinstance(claim, Discrete) and self.spread.log_s.size * self.step >= claim.upper * (1 - 1e-9):
+            crowded = self.total.frequency.mean * math.exp(claim.log_survival(np.zeros(1))[0]) > _MANY_CLAIMS
+            if crowded and (found := of_table(claim, self.step, self.tilt)):
+                return found
+        return remainder(claim, self.spread, self.step)
 
+    @cached_property
+    def tilt(self) -> float:
+        """The steepness where most of the area is."""
+        return float(self.areas @ self.steepness / self.areas.sum())
+
+    @cached_property
     def steepness(self) -> Floats:
         """How far log S falls across each cell, leaving out jumps."""
         falls = np.abs(np.diff(self.chances.log_s))
@@ -87,13 +109,8 @@ class Level:
 
         An atom just beside a node stays there however often the step is halved, so comparing grids misses it.
         """
-        log_s, heights = self.chances.log_s, self._heights
-        before, here, after = (slice(MARGIN + shift, log_s.size - MARGIN + shift) for shift in (-1, 0, 1))
-        whole_fall = -np.expm1(log_s[after] - log_s[before])
-        rest = -np.exp(log_s[here] - log_s[before]) * np.expm1(log_s[after] - log_s[here])
-        share = np.where(whole_fall > 0, rest / whole_fall, 0).clip(0, 1)
-        gaps = np.abs(heights[here] - heights[after] - share * (heights[before] - heights[after]))
-        return np.where((self.areas > 0) & (gaps > 0), gaps, 0)
+        gaps = chord_gaps(self.chances.log_s, self._heights)[MARGIN - 1 : 1 - MARGIN]
+        return np.where(self.areas > 0, gaps, 0)
 
     @property
     def thinness(self) -> float:
@@ -118,7 +135,7 @@ class Level:
             for cell in self._cells_at(end):
                 falls = np.sort(np.abs(self._differences(cell, 1)))
                 # Atoms spaced more closely than the cells look like a slope, but are steps.
-                steps = falls[-2] / 3 if self._claims.has_stray_atoms else 0.0
+                steps = falls[-2] / 3 if self.total.claims.has_stray_atoms else 0.0
                 losses[cell] += self.thinness * (2 * (falls[-2] - falls[0]) + steps)
         for cell, share in self._cuts:
             bends = np.sort(np.abs(self._differences(cell, 2)))

@@ -17,7 +17,8 @@ from phxl.engine.annual.extrapolation import BLOCK, Verdict
 from phxl.engine.annual.lattice import Need
 from phxl.engine.annual.level import Level
 from phxl.engine.annual.pgf import Frequency
-from phxl.engine.annual.sieve import Sieve, Total
+from phxl.engine.annual.sieve import Sieve
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.normal_total import NormalTotal
 from phxl.engine.annual.one_by_one import distortion_of, one_by_one
 from phxl.engine.annual.pgf import Frequency, frequency_of
-from phxl.engine.annual.sieve import Total
 from phxl.engine.annual.tables import exact_table, long_table
 from phxl.engine.annual.tabulated import CountedTable
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, Curve, Distortion
 from phxl.engine.errors import NoAnswer
@@ -59,6 +59,8 @@ class Compound(Risk):
     frequency: Risk
     severity: Risk
     count: Frequency = field(compare=False, repr=False)
+    care: float = 1.0
+    """How many times smaller than usual the error of its table is to be."""
     formula = "S(t) = P(X1 + ... + XN > t), for N independent claims"
 
     @property
@@ -111,13 +113,21 @@ class Compound(Risk):
             start = max(reach.start, self.lower) if reach.start < self.upper else self.lower
             total = self._total(Reach(start, end, reach.depth))
             table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
-            if table is not None:
-                return CountedTable(table)
-            return tabulation.tabulate(total, self.lower, self.upper, Reach(start, end, reach.depth))
+            if table is None:
+                with suppress(GridTooLarge):
+                    needed = Reach(start, end, reach.depth)
+                    return tabulation.tabulate(total, self.lower, self.upper, needed, self.care)
+                if (table := long_table(total, start, end, lambda _: reach.depth)) is None:
+                    raise GridTooLarge
+            return CountedTable(table)
 
     def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
         if not isinstance(curve, Distortion):
-            return super().area(attachment, limit, curve)
+            found = super().area(attachment, limit, curve)
+            excess = float(np.max(found.error)) / (ACCURACY / 2)
+            if self.care == 1 and 1 < excess < 100:
+                return replace(self, care=2 * excess).area(attachment, limit, curve)
+            return found
         return one_by_one(
             limit.size, lambda i: self._layer(float(attachment[i]), float(limit[i]), distortion_of(curve, i))
         )
@@ -179,16 +189,25 @@ def _area(total: Total, weighting: Weighting, start: float, width: float, least:
     def completed(found: Estimate) -> Estimate:
         return found.plus(exact(np.array([least]))) if least else found
 
-    table = exact_table(total, start, start, start + width, weighting.depth_below)
-    if table is None:
-        with suppress(GridTooLarge):
+    def on_grids(total: Total) -> Estimate | None:
+        try:
             found = everyday.area(total, weighting, start, width)
             found = completed(found or horizon.area(total, weighting, start, width, least))
-            found.error = found.error + total.claims.risk.survival_error
-            if found.error <= ACCURACY:
-                return found
-        if (table := long_table(total, start, start + width, weighting.depth_below)) is None:
-            raise GridTooLarge
+        except GridTooLarge:
+            return None
+        found.error = found.error + total.claims.risk.survival_error
+        return found if found.error <= ACCURACY else None
+
+    table = exact_table(total, start, start, start + width, weighting.depth_below)
+    if table is None:
+        if found := on_grids(total):
+            return found
+        table = long_table(total, start, start + width, weighting.depth_below)
+    if table is None:
+        claims = total.claims.realigned()
+        if claims and (found := on_grids(Total(total.frequency, claims, Budget()))):
+            return found
+        raise GridTooLarge
     found = table.area(np.array([start]), np.array([width]), weighting)
     found.method = "exact sum over the outcomes of the total"
     return completed(found)

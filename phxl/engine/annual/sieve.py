@@ -8,17 +8,16 @@ claims capped at t, so a far tail settles on a coarse grid and the fine ones nee
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
-from phxl.engine.annual.claims import Claims, Spread
+from phxl.engine.annual.budget import ACCURACY, GridTooLarge
+from phxl.engine.annual.claims import Spread
 from phxl.engine.annual.convolution import LONGEST
 from phxl.engine.annual.extrapolation import BLOCK, Blocks, Verdict, extrapolate
-from phxl.engine.annual.lattice import MARGIN, Lattice, Need
+from phxl.engine.annual.lattice import MARGIN, Need
 from phxl.engine.annual.level import Level, place_of
-from phxl.engine.annual.pgf import Frequency
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.numerics import Floats, Mask
 
@@ -28,16 +27,6 @@ _OWN_SHARE = 0.2
 _FIRST_BLOCKS = 40
 _MOST_LEVELS = 1200
 _SMALL_WINDOW = 2048
-
-
-@dataclass(frozen=True)
-class Total:
-    frequency: Frequency
-    claims: Claims
-    budget: Budget
-
-    def lattice(self, spread: Spread) -> Lattice:
-        return Lattice(self.frequency, spread.log_s, self.budget)
 
 
 class Sieve:
@@ -73,7 +62,7 @@ class Sieve:
 
     def refine(self) -> bool:
         """Whether every block settled before the grid grew too large."""
-        self.log_area = self.log_error = self._log_sure = -np.inf
+        self.log_area = self.log_error = self._log_sure = self._log_noise = -np.inf
         self.log_known = self._log_most_known = self._log_at_least
         self._watching_top = self._cut_short
         self.blocks = self._first_blocks()
@@ -112,7 +101,9 @@ class Sieve:
             _log(float(part @ self.blocks.open)) + verdict.log_unit for part in (verdict.areas, verdict.noise)
         )
         in_sight = log_open < self.log_known + 5
-        return in_sight and log_noise > _log_add(self.log_area, log_open) + math.log(4 * ACCURACY)
+        loud = log_noise > _log_add(self.log_area, log_open) + math.log(4 * ACCURACY)
+        lasting, self._log_noise = abs(log_noise - self._log_noise) < 1, log_noise
+        return in_sight and loud and lasting
 
     def _keep_earlier(self, before: Verdict, verdict: Verdict, kept: slice) -> None:
         """A block that was nearly good enough stays as it was, if halving it has only added rounding."""
@@ -180,7 +171,7 @@ class Sieve:
         if log_ignored > -np.inf:
             np.maximum(chances.log_error, log_ignored, out=chances.log_error)
             np.maximum(chances.log_s, log_ignored, out=chances.log_s)
-        return Level(self.total.claims, step, spread, chances, self.weighting, self.start, self.width)
+        return Level(self.total, step, spread, chances, self.weighting, self.start, self.width)
 
     def _cells_needed(self, step: float, last: int, log_rare: float) -> tuple[float, float]:
         """At how many cells a claim may be capped, and the log of the chance that this ignores."""

@@ -13,7 +13,7 @@ from phxl.engine.annual.budget import Budget, GridTooLarge
 from phxl.engine.annual.claims import common_unit, nearest_nodes
 from phxl.engine.annual.lattice import MARGIN, Need
 from phxl.engine.annual.pgf import log_probabilities
-from phxl.engine.annual.sieve import Total
+from phxl.engine.annual.total import Total
 from phxl.engine.numerics import Floats, ragged
 from phxl.engine.risks.discrete import Discrete, from_log_exceedance
 
@@ -21,6 +21,7 @@ _SMALL_LATTICE = 2**14
 _LARGEST_LATTICE = 2**20
 _FEW_COMBINATIONS = 700_000
 _MOST_COMBINATIONS = 6_000_000
+_MOST_CLAIMS = 4000
 _LARGEST_ERROR = 2e-7
 
 Depth = Callable[[float], float]
@@ -111,7 +112,7 @@ def _by_combinations(
     handicap = -needed * float(log_p[-1])
     most = lattice.extent(needed - 1, lambda level: handicap + 1.2 * depth(level - handicap))[1]
     most = min(most, ceiling)
-    if _combinations(most, sizes.size) > limit:
+    if most > _MOST_CLAIMS or _combinations(most, sizes.size) > limit:
         return None
     counts = lattice.all_of(int(most))
     error = Need(np.inf).weighted_error(counts)

@@ -11,8 +11,11 @@ import numpy as np
 
 from phxl.engine.annual.budget import ACCURACY, Budget
 from phxl.engine.annual.lattice import MARGIN, Need
-from phxl.engine.annual.sieve import Total
-from phxl.engine.numerics import Floats, Indices, Real
+from phxl.engine.annual.level import chord_gaps
+from phxl.engine.annual.total import Total
+from phxl.engine.distortions.base import Curve
+from phxl.engine.estimate import Estimate
+from phxl.engine.numerics import Floats, Indices, Real, range_sums
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.discrete import Discrete
 
@@ -76,6 +79,19 @@ class Tabulated(Risk):
 
     def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
         return self.log_survival(t), np.where(t < self.end, self.pieces.errors[self._place(t)], self.error)
+
+    def area_inside(self, start: Floats, width: Floats, curve: Curve) -> Estimate:
+        """The table was refined for S^r. What its steps average away is weighed again by this curve."""
+        found = super().area_inside(start, width, curve)
+        stepped = self.pieces.errors[self.order] == np.inf
+        if stepped.any() and np.ndim(curve.power) == 0:
+            widths = np.diff(self.edges, append=self.end)
+            log_s = np.concatenate([[0.0], self.log_survival(self.edges + widths / 2), [-1e200]])
+            losses = 2 * stepped * widths * chord_gaps(log_s, np.exp(curve.log_inside(log_s)))
+            first, last = self.edges.searchsorted([start, start + width])
+            lost = range_sums(losses, np.maximum(first - 1, 0), last)
+            found.error = found.error + np.where(lost > 0, lost / found.value, 0)
+        return found
 
     def quantile(self, log_u: Floats) -> Floats:
         """Where the table has only steps, the amount is found again on a much finer grid."""

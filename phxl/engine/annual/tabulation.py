@@ -12,14 +12,16 @@ from phxl.engine.annual import horizon
 from phxl.engine.annual.budget import ACCURACY, GridTooLarge
 from phxl.engine.annual.extrapolation import BLOCK, Verdict
 from phxl.engine.annual.lattice import Need
-from phxl.engine.annual.sieve import Sieve, Total
+from phxl.engine.annual.sieve import Sieve
 from phxl.engine.annual.tabulated import Pieces, Tabulated
+from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
 from phxl.engine.distortions.base import NEGLIGIBLE, PH
 from phxl.engine.numerics import Floats, Indices, Mask
 from phxl.engine.risks.base import Reach, Risk
 
 _POINT_TARGET = 1e-7
+_BENDING = 4.0
 # Past this many cells, a block where S is not smooth need only have the right area.
 _MODEST_GRID = 2**14
 
@@ -69,7 +71,8 @@ class _Tabulator(Sieve):
     def judge(self, before: Verdict | None) -> Verdict:
         verdict, blocks, finest = super().judge(before), self.blocks, self.levels[-1]
         coarse, middle, fine = (blocks.rows(level, level.log_s) for level in self.levels[1:])
-        once, earlier = (_paired(fine) - middle) / 3, (_paired(middle) - coarse) / 3
+        firsts = finest.remainder.firsts
+        once, earlier = (_paired(fine) - middle) * firsts[2], (_paired(middle) - coarse) * firsts[1]
         share = finest.remainder.shares[1]
         twice = (_paired(_paired(fine) + once) - _paired(middle) - earlier) * share
         coefficients = (fine - fine[:, :1]) @ _FITS[8] + once @ _FITS[4] + twice @ _FITS[2]
@@ -85,6 +88,8 @@ class _Tabulator(Sieve):
         emphasis = np.minimum(2 * np.sqrt(np.abs(fine[:, -1])), 1)
         self._unsettled = misfit > _POINT_TARGET * emphasis + 100 * noise + 1e-14
         as_steps = verdict.errors + np.abs(verdict.areas - blocks.rows(finest, finest.areas).sum(axis=1))
+        # Other curves bend more than S^r does, above all near S = 1.
+        as_steps *= _BENDING / np.maximum(emphasis, 1e-2) ** 3
         as_curve = np.where(misfit < 1e-3, verdict.areas * misfit + verdict.noise, np.inf)
         smooth = (as_curve <= as_steps) | (~self._unsettled & (misfit < 1e-3))
         fit = _Fit(blocks.low, blocks.width, coefficients, misfit + noise, smooth, fine)
@@ -122,9 +127,10 @@ def _paired(rows: Floats) -> Floats:
     return (rows[:, ::2] + rows[:, 1::2]) / 2
 
 
-def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
-    """Right throughout up to `reach.start`, and beyond it for as far as matters."""
-    r = min(NEGLIGIBLE / reach.depth, 1.0)
+def tabulate(total: Total, lower: float, upper: float, reach: Reach, care: float = 1.0) -> Risk:
+    """Right throughout up to `reach.start`, and beyond it for as far as matters. `care` divides the error."""
+    # A straight line would be blind to the steps that a cell averages away.
+    r = min(NEGLIGIBLE / reach.depth, 0.5)
     start = reach.start
     # S is wanted at the end itself.
     wanted = min(max(reach.end * (1 + 1e-9), 1e-9 * total.claims.unit), upper)
@@ -134,6 +140,7 @@ def tabulate(total: Total, lower: float, upper: float, reach: Reach) -> Risk:
         stretches = [(lower, end, 0.5, np.inf)]
     runs = [_Tabulator(total, r, low, high, depth) for low, high, r, depth in stretches if high > low]
     for run in runs:
+        run.target /= care
         run.run()
     error = max(math.exp(min(run.log_error - run.log_area, 0)) for run in runs)
     error += total.claims.risk.survival_error + 2e-8

@@ -161,3 +161,15 @@ def test_normal_claims_with_gains(count, mean, r):
     assert PH_MEASURE(total, "sd") == near(math.sqrt(count * (1 + mean**2)))
     remote = count * mean + 12 * math.sqrt(count + 5)
     assert PH_SURVIVAL(total, remote) == near(survival(np.array([remote]))[0])
+
+
+def test_steps_that_no_grid_holds():
+    """A continuous part too small to count keeps the total from being listed exactly."""
+    sizes = np.sqrt([2, 3, 5, 7, 11])
+    parts = ", ".join(f"0.2: {size!r}" for size in sizes.tolist())
+    total = f"compound(frequency=2, severity=mix({parts}, 1e-40: uniform(low=0, high=1)))"
+    pairs = np.sort((sizes[:, None] + sizes).ravel())
+    assert PH_SURVIVAL(total, 4.2) == near(np.mean(pairs > 4.2))
+    assert PH_MEASURE(total, "value_at_risk", None, None, 0.9) == close(pairs[22], 2e-6)
+    gini = PH_MEASURE.work(total, "gini_mean")
+    assert abs(gini.result / (np.abs(pairs[:, None] - pairs).mean() / 2) - 1) <= gini.error <= 1e-6

@@ -116,3 +116,25 @@ def test_beyond_the_largest_grid_the_error_says_so():
 )
 def test_a_price_below_the_smallest_number_is_zero(cells):
     assert PH_XOL(*cells) == 0
+
+
+def test_two_large_incommensurate_atoms_beside_a_density():
+    """Poisson claims split into independent counts, one for each part of the mixture."""
+    k = np.arange(16)
+    shifts = (k[:, None] + 7.3 * math.pi * k).ravel()
+    chances = np.outer(stats.poisson.pmf(k, 0.07), stats.poisson.pmf(k, 0.03)).ravel()
+    others = stats.poisson.pmf(k[1:], 1e-3)
+
+    def survival(t):
+        rest = t[:, None] - shifts
+        return np.where(rest < 0, 1, stats.gamma.sf(rest[..., None], k[1:]) @ others) @ chances
+
+    aal = 100
+    expected = references.price(survival, references.ph(0.2), 0, aal, shifts)
+    parts = f"{70 / 101!r}: 1, {30 / 101!r}: {7.3 * math.pi!r}, {1 / 101!r}: exponential(mean=1)"
+    assert_priced(("poisson(mean=0.101)", f"mix({parts})", 0, NONE, 0.2, 0, aal), expected)
+
+
+def test_one_size_of_claim_scales_the_count():
+    expected = 1610 * np.sum(stats.nbinom.sf(np.arange(600_000), 8, 1 / 7501) ** 0.6)
+    assert_priced(("negbin(mean=60000, variance=450060000)", 1720, 110, NONE, 0.6), expected)

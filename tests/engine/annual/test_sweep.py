@@ -11,7 +11,7 @@ CASES = {
     "layers": range(20),
     "small_tables": range(12),
     "claim_ranges": (0, 1, 2, 22),
-    "many_claims": range(8),
+    "many_claims": (*range(8), 31),
 }
 
 
