@@ -1,6 +1,6 @@
 """The annual total of a per-claim layer, priced with gemact and with aggregate.
 
-Each follows its package's documentation, on 2^16 nodes. Claims are Poisson in number, and in size
+Each follows its package's documentation, on 2^16 nodes or 2^20. Claims are Poisson in number, and in size
 "exponential" with a mean, or "pareto" with alpha and lambda. Neither package is imported until it is used.
 """
 
@@ -10,7 +10,10 @@ import warnings
 
 import numpy as np
 
-NODES = 2**16
+
+def _log2_nodes(count: float) -> int:
+    """Thousands of claims need more nodes, for the step to stay below a typical claim."""
+    return 16 if count < 10_000 else 20
 
 
 def gemact_price(
@@ -29,18 +32,19 @@ def gemact_price(
         severity = lossmodel.Severity(
             dist="genpareto", par={"c": 1 / alpha, "scale": scale / alpha, "loc": 0}
         )
-    step = span / NODES
+    nodes = 2 ** _log2_nodes(count)
+    step = span / nodes
     model = lossmodel.LossModel(
         frequency=lossmodel.Frequency(dist="poisson", par={"mu": count}),
         severity=severity,
         policystructure=lossmodel.PolicyStructure(layers=lossmodel.Layer(cover=limit, deductible=attachment)),
         aggr_loss_dist_method="fft",
-        n_aggr_dist_nodes=NODES,
+        n_aggr_dist_nodes=nodes,
         sev_discr_method="localmoments",
-        n_sev_discr_nodes=NODES if limit == math.inf else round(limit / step) + 1,
+        n_sev_discr_nodes=nodes if limit == math.inf else round(limit / step) + 1,
         sev_discr_step=step,
         tilt=tilt,
-        tilt_value=20 / NODES if tilt else 0,
+        tilt_value=20 / nodes if tilt else 0,
     )
     total = model.dist[0]
     return float(np.clip(1 - total.cumprobs[:-1], 0, 1) ** r @ np.diff(total.nodes))
@@ -69,7 +73,8 @@ def aggregate_price(
             freq_name="poisson",
             **severity,
         )
-        total.update(log2=16, bs=span / NODES if span else 0, padding=1)
+        log2 = _log2_nodes(count)
+        total.update(log2=log2, bs=span / 2**log2 if span else 0, padding=1)
         total.apply_distortion(Distortion("ph", r))
     return float(total.density_df["exag"].iloc[-1])
 

@@ -102,7 +102,7 @@ class Lattice:
         if first >= most:
             return NOTHING, most
         bounds = Bounds(self._whole.log_sum, LADDER / (first + self.mean + 8 * self._log_s.size))
-        level = bounds.level(first)
+        level = bounds.level(float(np.floor(first)))
         return level, min(bounds.falls_to(level - depth(level)) + 1, most)
 
     def certain_until(self) -> int:
@@ -188,7 +188,7 @@ class Lattice:
         floor = top - need.depth if floor is None else floor
         end = last - 1.0
         if bounds.at(end, floor).min() < floor:
-            end = min(end, bounds.falls_to(floor))
+            end = min(end, float(np.floor(bounds.falls_to(floor) + 1e-6)))
         best = bounds.at(end, floor - 100).argmin()
         bound = bounds.heights[best] - bounds.tilts[best] * np.arange(found.first, found.last)
         found.improve(found.first, bound, bound)
@@ -213,7 +213,7 @@ class Lattice:
             found.improve(*band.invert(windows[-1], found.first, found.last, self._budget))
             if enough <= steepest:
                 break
-            k = max(k + 1, bounds.serves_until(chosen, loss))
+            k = max(k + 1, float(np.ceil(bounds.serves_until(chosen, loss))))
         return windows
 
     def _bands(self, last: int) -> Iterator[tuple[Band, Band]]:

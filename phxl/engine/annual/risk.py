@@ -15,11 +15,12 @@ from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.normal_total import NormalTotal
 from phxl.engine.annual.one_by_one import distortion_of, one_by_one
 from phxl.engine.annual.pgf import Frequency, frequency_of
+from phxl.engine.annual.sieve import UNDERFLOW
 from phxl.engine.annual.tables import exact_table, long_table
 from phxl.engine.annual.tabulated import CountedTable
 from phxl.engine.annual.total import Total
 from phxl.engine.annual.weighting import Weighting
-from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, Curve, Distortion
+from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, PH, Curve, Distortion
 from phxl.engine.errors import NoAnswer
 from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import EPS, Floats, Real
@@ -110,7 +111,10 @@ class Compound(Risk):
     def prepared(self, reach: Reach) -> Risk:
         with np.errstate(all="ignore"):
             end = min(max(reach.end, self.lower), self.upper)
-            start = max(reach.start, self.lower) if reach.start < self.upper else self.lower
+            start = max(reach.start, self.lower)
+            if start >= self.upper:
+                # It may stand for other starts within the range, so the table goes on until S underflows.
+                start, reach = self.lower, reach._replace(depth=reach.depth - UNDERFLOW)
             total = self._total(Reach(start, end, reach.depth))
             table = exact_table(total, 0.0, start, end, lambda _: reach.depth)
             if table is None:
@@ -168,18 +172,18 @@ class Compound(Risk):
             log_s[pending], errors[pending] = table.log_survival_and_error(t[pending], depth)
             pending &= errors > ACCURACY / 2
         for i in np.flatnonzero(pending):
-            log_s[i], errors[i] = self._at_point(total.claims, float(t[i]))
+            log_s[i], errors[i] = self._at_point(total.claims, float(t[i]), min(NEGLIGIBLE / depth, 1.0))
         return log_s, errors
 
-    def _at_point(self, claims: Claims, amount: float) -> tuple[float, float]:
-        """S is the rate on line of a very thin layer."""
+    def _at_point(self, claims: Claims, amount: float, r: float) -> tuple[float, float]:
+        """S^r is the rate on line of a very thin layer. The error is that of S^r."""
         if amount == 0:
             log_reaching = claims.risk.log_survival(np.zeros(1))
             lifted = np.maximum(log_reaching, -300)
             return (self.count.log_rise(0.0, -np.exp(lifted)) + log_reaching - lifted).item(), 64 * EPS
         width = amount * 1e-13
-        thin = horizon.area(Total(self.count, claims, Budget()), Weighting(EXPECTED), amount, width)
-        log_s = (np.log(thin.scaled) + thin.log_scale).item() - math.log(width)
+        thin = horizon.area(Total(self.count, claims, Budget()), Weighting(PH(r)), amount, width)
+        log_s = ((np.log(thin.scaled) + thin.log_scale).item() - math.log(width)) / r
         return min(log_s, 0.0), float(np.max(thin.error))
 
 

@@ -15,10 +15,12 @@ import numpy as np
 from phxl.engine.annual.budget import Budget
 from phxl.engine.annual.pgf import Frequency, Numbers
 from phxl.engine.annual.tilts import Window
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Real
 
 # Below exp(-150) the total is linear in the claims' chance, so they are scaled up out of underflow.
 _LINEAR = -150.0
+# Above exp(300) only the largest count matters, so G is a plain power and w can be scaled down.
+_SATURATED = 300.0
 ROUNDING = 1e-15
 _FEW_CELLS = 400
 _DROPS = np.geomspace(1e-4, 1e4, 160)
@@ -75,10 +77,19 @@ class Band:
 
     def log_sum(self, tilts: Floats) -> Floats:
         sign = np.sign(tilts)
-        log_b = self.cells.log_w(tilts)
+        below = -np.inf if self.below is None else self.below.log_w(tilts)
+        log_w, log_b, log_factor = self._in_range(below, self.cells.log_w(tilts))
+        w = 0.0 if self.below is None else sign * np.exp(log_w)
+        return self.frequency.log_rise(w, sign * np.exp(log_b)) + log_factor - log_abs_expm1(tilts)
+
+    def _in_range(self, log_w: Real, log_b: Real) -> tuple[Real, Real, Real]:
+        """Sizes that can be exponentiated, and the log of what the rise in G must then be multiplied by."""
+        log_factor: Real = 0.0
+        if self.frequency.most < np.inf:
+            excess = np.maximum(np.maximum(log_w, log_b) - _SATURATED, 0)
+            log_w, log_b, log_factor = log_w - excess, log_b - excess, self.frequency.most * excess
         lifted = np.maximum(log_b, _LINEAR)
-        w = 0.0 if self.below is None else sign * np.exp(self.below.log_w(tilts))
-        return self.frequency.log_rise(w, sign * np.exp(lifted)) + (log_b - lifted) - log_abs_expm1(tilts)
+        return log_w, lifted, log_factor + (log_b - lifted)
 
     def log_sum_of_cdf(self, tilts: Floats) -> Floats:
         """For tilts below 0. Infinite where 1 + w has too few digits to be used."""
@@ -98,18 +109,16 @@ class Band:
         gain = max(tilt, 0.0)
         circle = turns(length)
         less_one = circle - math.expm1(-tilt) if tilt > 0 else math.exp(tilt) * circle + math.expm1(tilt)
-        w: Numbers | float = 0.0
-        if self.below is not None:
-            spectrum, scale = self.below.spectrum(tilt, length)
-            w = spectrum * less_one * np.exp(scale + gain)
+        below, below_scale = (None, -np.inf) if self.below is None else self.below.spectrum(tilt, length)
         spectrum, scale = self.cells.spectrum(tilt, length)
-        lifted = max(scale + gain, _LINEAR)
-        spectrum *= less_one * np.exp(lifted)
+        log_w, log_b, log_factor = self._in_range(below_scale + gain, scale + gain)
+        w = 0.0 if below is None else below * less_one * np.exp(log_w)
+        spectrum *= less_one * np.exp(log_b)
         rise, log_scale, exponent = self.frequency.rise(w, spectrum, not cdf)
         tilted = np.fft.irfft(rise / (-less_one if cdf else less_one), length)
         noise = max(ROUNDING * (2 + exponent) * tilted.max(), -2 * tilted.min(), 1e-300)
         places = np.arange(first, last)
-        untilt = (log_scale + scale - lifted) - tilt * places
+        untilt = (log_scale + log_factor - gain) - tilt * places
         values = tilted[first:last] if last <= length else tilted[places % length]
         return first, np.log(np.maximum(values, noise)) + untilt, math.log(noise) + untilt
 

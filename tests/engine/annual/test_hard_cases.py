@@ -138,3 +138,16 @@ def test_two_large_incommensurate_atoms_beside_a_density():
 def test_one_size_of_claim_scales_the_count():
     expected = 1610 * np.sum(stats.nbinom.sf(np.arange(600_000), 8, 1 / 7501) ** 0.6)
     assert_priced(("negbin(mean=60000, variance=450060000)", 1720, 110, NONE, 0.6), expected)
+
+
+@pytest.mark.parametrize("r", [0.1, 0.6])
+def test_the_very_top_of_a_bounded_total(r):
+    """Within one claim of the largest total of five uniform claims, S is a fifth power."""
+    expected = (0.3**5 / 120) ** r * 0.5 ** (5 * r + 1) / (5 * r + 1)
+    assert_priced(("binomial(n=5, p=0.3)", "uniform(low=0, high=1)", 0, NONE, r, 4.5), expected)
+
+
+def test_a_deductible_within_the_last_cell_of_a_bounded_total():
+    survival = references.two_claims(stats.expon(), 1, 0, 1)
+    expected = references.price(survival, references.ph(0.1), 1.97, 2, [])
+    assert_priced((2, EXPONENTIAL, 0, 1, 0.1, 1.97), expected)
