@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from types import NoneType
@@ -10,7 +11,7 @@ import numpy as np
 
 from phxl.cell_error import CellError
 from phxl.cells.numbers import parse_column, read_number
-from phxl.cells.values import COM_ERROR_RANGE, COM_OMITTED, Cell, as_rows, is_blank
+from phxl.cells.values import COM_ERROR_RANGE, COM_OMITTED, Cell, as_rows, is_blank, is_range
 from phxl.engine.numerics import Floats
 
 Place = tuple[int, int]
@@ -50,16 +51,14 @@ class Block:
 
 
 def read_block(value: Cell) -> Block:
-    rows = as_rows(value)
-    width = len(rows[0])
-    cells = list(chain.from_iterable(rows))
+    cells, width = _flattened(value)
     kinds = set(map(type, cells))
     odd = [] if kinds <= _NUMERIC | {NoneType} else _odd_places(cells)
     set_aside = {index: cells[index] for index in odd}
     for index in odd:
         cells[index] = None
     try:
-        numbers = np.array(cells, float)
+        numbers = np.fromiter(cells, float, len(cells)) if kinds <= _NUMERIC else np.array(cells, float)
     except OverflowError:
         numbers = np.array(
             [np.inf if cell is not None and abs(cell) > 1e308 else cell for cell in cells], float
@@ -79,6 +78,15 @@ def read_block(value: Cell) -> Block:
         elif not is_blank(cell):
             others[divmod(index, width)] = cell
     return Block(numbers.reshape(-1, width), others, decimal)
+
+
+def _flattened(value: Cell) -> tuple[list[Cell], int]:
+    """The cells in reading order, and the width. A long column, the usual case, takes one pass."""
+    if isinstance(value, list | tuple) and value and is_range(value[0]):
+        with suppress(TypeError, ValueError):
+            return [cell for [cell] in value], 1
+    rows = as_rows(value)
+    return list(chain.from_iterable(rows)), len(rows[0])
 
 
 def _odd_places(cells: list[Cell]) -> list[int]:

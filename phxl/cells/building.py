@@ -59,9 +59,9 @@ def usage(name: str) -> str:
 def _build(call: Call, forms: list[Form]) -> Any:
     given = _named(call.name, call.items, forms[0].required[: forms[0].unnamed])
     for form in forms:
-        values = dict(form.optional) | given
-        if values.keys() == set(form.names):
-            arguments = [_argument(call.name, name, values[name]) for name in form.names]
+        values, names = dict(form.optional) | given, form.names
+        if values.keys() == set(names):
+            arguments = [_argument(call.name, name, values[name]) for name in names]
             try:
                 return form.build(*arguments)
             except NoAnswer as error:

@@ -17,6 +17,8 @@ DEEPEST_NESTING = 20
 _PUNCTUATION = re.compile(r" ?([();:=]|(?<![0-9]),|,(?![0-9])) ?")
 _NAME = re.compile(r"[^\W\d][\w -]*")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,2})?")
+_PLAIN_ITEM = re.compile(rf"([a-z_]+)=({_PLAIN_NUMBER.pattern})")
+_PLAIN_CALL = re.compile(rf"([a-z_]+1?)\((?:{_PLAIN_ITEM.pattern}(?:, ?|(?=\))))+\)")
 _GREEK = {
     "α": "alpha",
     "β": "beta",
@@ -65,6 +67,9 @@ def parse(text: str) -> float | Call:
         raise CellError(
             VALUE, f"the text has {len(text):,} characters, above the limit of {LONGEST_TEXT:,}: use a range"
         )
+    # Most text is as PH_RISK writes it, and needs no parser.
+    if len(text) < 200 and (plain := _PLAIN_CALL.fullmatch(text)):
+        return Call(plain[1], tuple([Item(key, float(value)) for key, value in _PLAIN_ITEM.findall(text)]))
     parser = _Parser(tidy(text).casefold())
     value = parser.value(1)
     parser.expect(_END)
@@ -133,12 +138,12 @@ class _Parser:
     def _number(self, token: str) -> float:
         if token == UNLIMITED:
             return math.inf
-        # A number that Excel has joined into text never ends in a decimal 0; one typed with thousands does.
         if len(token) < 30 and _PLAIN_NUMBER.fullmatch(token) and not re.search(r"\.[0-9]{3}$", token):
             return float(token)
         if self._marks is None:
             self._marks = {decimal_mark(atom) for atom in self._atoms}
         german = "," in self._marks or (self._semicolons and "." not in self._marks)
+        # A number that Excel has joined into text never ends in a decimal 0; one typed with thousands does.
         if "," in token:
             return parse_number(token, "," if german and not re.search(r"0\D*$", token) else None)
         typed_thousands = "," in self._marks or (german and token.endswith("00"))

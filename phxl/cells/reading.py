@@ -89,7 +89,7 @@ def _distortion_from_text(text: str) -> Understood[Distortion]:
 
 
 def _built(build: Callable[[float | notation.Call], T], node: float | notation.Call) -> Understood[T]:
-    return Understood(_translating(build, node), str(notation.Item(None, node)))
+    return Understood(_translating(build, node), notation.Item(None, node))
 
 
 def _translating(build: Callable[..., T], source: object) -> T:

@@ -10,5 +10,10 @@ T = TypeVar("T", covariant=True)
 @dataclass(frozen=True, slots=True)
 class Understood(Generic[T]):
     value: T
-    text: str
+    account: object
+    """Put into words only when someone asks."""
     notes: Sequence[str] = ()
+
+    @property
+    def text(self) -> str:
+        return str(self.account)

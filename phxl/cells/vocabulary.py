@@ -15,16 +15,13 @@ class Form(NamedTuple):
 
     build: Callable[..., Any]
     required: tuple[str, ...]
-    optional: tuple[tuple[str, float], ...] = ()
-    unnamed: int = 0
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (*self.required, *(name for name, _ in self.optional))
+    optional: tuple[tuple[str, float], ...]
+    names: tuple[str, ...]
+    unnamed: int
 
 
 def _form(build: Callable[..., Any], *required: str, unnamed: int = 0, **optional: float) -> Form:
-    return Form(build, required, tuple(optional.items()), unnamed)
+    return Form(build, required, tuple(optional.items()), (*required, *optional), unnamed)
 
 
 def _compound(frequency: Risk, severity: Risk) -> Risk:

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phxl import CellError
+from phxl.cells.notation import parse
 from phxl.cells.reading import understand_distortion, understand_risk
 from phxl.cells.vocabulary import DISTORTIONS, RISKS
 from phxl.functions import PH_LAYER, PH_MEAN, PH_RISK
@@ -79,6 +80,12 @@ def test_commas_and_colons(text, meaning):
 )
 def test_a_fault_is_named(text, code, words):
     assert_error(PH_MEAN(text, 0.9), code, "risk: ", words)
+
+
+@given(st.lists(st.floats(1e-50, 1e50), min_size=2, max_size=2))
+def test_plain_text_is_read_as_the_parser_reads_it(values):
+    text = "pareto1(alpha={!r}, threshold={!r})".format(*values)
+    assert parse(text) == parse(f" {text}") == ("pareto1", (("alpha", values[0]), ("threshold", values[1])))
 
 
 def test_distortions():
