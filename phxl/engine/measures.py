@@ -13,7 +13,7 @@ from phxl.engine.distortions.families import TailValue
 from phxl.engine.errors import FRACTION, NOT_NEGATIVE, ONE_OR_MORE, Domain, NoAnswer, refuse, shown
 from phxl.engine.estimate import Estimate, exact, joined
 from phxl.engine.numerics import EPS, Floats, log_complement
-from phxl.engine.pricing import WHOLE, checked_layers, diverges, quietly, raw_price, vectors
+from phxl.engine.pricing import WHOLE, checked_layers, diverges, quietly, raw_price, refuse_blurred, vectors
 from phxl.engine.quantiles import value_at_risk
 from phxl.engine.risks.base import Reach, Risk
 
@@ -236,6 +236,7 @@ def measure(
             chosen.domain.check(**{chosen.parameter: value})
         except NoAnswer as fault:
             raise NoAnswer(str(fault), values == value) from None
+    refuse_blurred(name not in ("mean", "rate_on_line") and risk.has_blurred_part)
     result = chosen.calculate(_Layers(risk, checked_layers(risk, start, width), width, values))
     result.method = f"{name} is {chosen.meaning}; {result.method}"
     return result.checked(risk.accuracy)

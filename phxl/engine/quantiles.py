@@ -7,7 +7,7 @@ from phxl.engine.distortions.base import PH
 from phxl.engine.errors import refuse, shown
 from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import EPS, Floats
-from phxl.engine.pricing import quietly, vectors
+from phxl.engine.pricing import quietly, refuse_blurred, vectors
 from phxl.engine.risks.base import Risk, Smooth
 
 
@@ -21,6 +21,7 @@ def value_at_risk(risk: Risk, level: Floats) -> Estimate:
 
 
 def _located(risk: Risk, log_u: Floats) -> Estimate:
+    refuse_blurred(risk.has_blurred_part)
     return Estimate(risk.quantile(log_u), 1e-12 + risk.survival_error, "bisection on the survival function")
 
 

@@ -109,7 +109,9 @@ def gamma(shape, scale):
             return mpf(not x)
         if x < a + 60 + 10 * mp.sqrt(a):
             with mp.workdps(80):
-                return 1 - mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(1, a + 1, x, maxterms=10**6)
+                return 1 - mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(
+                    1, a + 1, x, maxterms=10**6
+                )
         # The asymptotic series: mpmath's own gammainc takes seconds here.
         total, term, k = mpf(0), mpf(1), 0
         while abs(term) > 1e-22:
@@ -195,7 +197,9 @@ def _count(text, mean, probability, high=mp.inf):
     def survival(t):
         k = int(t)
         while not (len(masses) > high or (len(masses) > k + 1 + mean and masses[-1] < masses[k + 1] * 1e-30)):
-            masses.extend(probability(n) for n in range(len(masses), int(min(2 * len(masses) + 50, high + 1))))
+            masses.extend(
+                probability(n) for n in range(len(masses), int(min(2 * len(masses) + 50, high + 1)))
+            )
             tails[:] = [mpf(0)]
             for mass in masses[:0:-1]:
                 tails.append(tails[-1] + mass)
@@ -206,7 +210,9 @@ def _count(text, mean, probability, high=mp.inf):
 
 
 def poisson(mean):
-    return _count(_text("poisson", mean=mean), mean, lambda k: mp.exp(-mean) * mpf(mean) ** k / mp.factorial(k))
+    return _count(
+        _text("poisson", mean=mean), mean, lambda k: mp.exp(-mean) * mpf(mean) ** k / mp.factorial(k)
+    )
 
 
 def binomial(n, p):
@@ -226,7 +232,9 @@ def genpoisson(mean, variance):
     theta = mean * (1 - lam)
     text = _text("genpoisson", mean=mean, variance=variance)
     return _count(
-        text, mean, lambda k: theta * (theta + k * lam) ** (k - 1) * mp.exp(-theta - k * lam) / mp.factorial(k)
+        text,
+        mean,
+        lambda k: theta * (theta + k * lam) ** (k - 1) * mp.exp(-theta - k * lam) / mp.factorial(k),
     )
 
 
@@ -271,7 +279,8 @@ def layer(loss, attachment, limit):
     return Loss(
         f"layer({loss.text}, attachment={attachment!r}, limit={limit!r})".replace("inf", "unlimited"),
         lambda t: loss.s(t + attachment),
-        [mark - attachment for mark in (*loss.marks, loss.low) if mark > attachment] + [min(high, attachment)],
+        [mark - attachment for mark in (*loss.marks, loss.low) if mark > attachment]
+        + [min(high, attachment)],
         0,
         high,
         loss.alpha,
@@ -329,7 +338,9 @@ def blend(weight, first, second):
 
 def compose(outer, inner):
     def reaching(level):
-        return mp.exp(mp.findroot(lambda x: inner.g(mp.exp(x)) - level, (-2000, 0), solver="bisect", verify=False))
+        return mp.exp(
+            mp.findroot(lambda x: inner.g(mp.exp(x)) - level, (-2000, 0), solver="bisect", verify=False)
+        )
 
     return Bend(
         f"compose({outer.text}, {inner.text})",

@@ -64,7 +64,10 @@ def integral(h, start, end, marks):
         offset = low if low > 0 else min(high - low, size) * mpf(10) ** (-22 if low == 0 else 0)
         origin = low - offset
         total += _march(
-            lambda x, origin=origin: mp.exp(x) * h(origin + mp.exp(x)), mp.log(offset), mp.log(high - origin), total
+            lambda x, origin=origin: mp.exp(x) * h(origin + mp.exp(x)),
+            mp.log(offset),
+            mp.log(high - origin),
+            total,
         )
     return total
 
@@ -75,7 +78,7 @@ def price(loss, bend, attachment, limit):
         return mpf(0)
     if end == mp.inf and not (bend.power and bend.power * loss.alpha > 1):
         return mp.inf
-    floor = bend.g(mp.exp(-mpf(10) ** 30)) if bend.power == 0 else 0
+    floor = bend.g(mp.exp(-(mpf(10) ** 30))) if bend.power == 0 else 0
 
     def h(t):
         u = loss.s(t)

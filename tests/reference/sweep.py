@@ -58,9 +58,13 @@ SEVERITIES = {
     "normal": lambda d: curves.normal((size := d.size()) * d.choice([0, -3, 0.5, 10, 1000]), size),
     "gumbel": lambda d: curves.gumbel((size := d.size()) * d.choice([0, -3, 0.5, 10, 1000]), size),
     "mbbefd": lambda d: curves.mbbefd(
-        d.choice([d.spread(1e-6, 1e3), 1.0, 1 + 1e-9, 0.125]), d.choice([8.0, 1 + d.spread(1e-3, 1e4)]), d.size()
+        d.choice([d.spread(1e-6, 1e3), 1.0, 1 + 1e-9, 0.125]),
+        d.choice([8.0, 1 + d.spread(1e-3, 1e4)]),
+        d.size(),
     ),
-    "mbbefd by c": lambda d: curves.swiss_re(d.choice([1.5, 2, 3, 4, 5, 4.0734742, d.spread(0.1, 10)]), d.size()),
+    "mbbefd by c": lambda d: curves.swiss_re(
+        d.choice([1.5, 2, 3, 4, 5, 4.0734742, d.spread(0.1, 10)]), d.size()
+    ),
     "piecewise_pareto": _piecewise,
 }
 
@@ -115,7 +119,10 @@ SIMPLE_DISTORTIONS = {
     "wang": lambda d: curves.wang(d.spread(0.01, 4)),
     "dual": lambda d: curves.elementary("dual", 1 + d.spread(1e-3, 100)),
     "tvar": lambda d: curves.elementary("tvar", 1 - d.spread(1e-4, 0.99)),
-    **{name: lambda d, n=name: curves.elementary(n, d.spread(0.02, 1)) for name in ("denneberg", "quadratic", "sine")},
+    **{
+        name: lambda d, n=name: curves.elementary(n, d.spread(0.02, 1))
+        for name in ("denneberg", "quadratic", "sine")
+    },
     **{name: lambda d, n=name: curves.elementary(n, d.spread(1e-6, 1e3)) for name in ("sqrt", "exp", "log")},
 }
 
@@ -129,7 +136,9 @@ DISTORTIONS = {
     "mix": lambda d: curves.blend(d.spread(1e-3, 0.9), d.choice([curves.ph(0.0), _simple(d)]), _simple(d)),
     "compose": lambda d: curves.compose(_simple(d), _simple(d)),
     "confidence": lambda d: curves.confidence(d.choice([0.75, 0.95, 0.999]), d.randint(10, 10000)),
-    "market": lambda d: curves.market(r := d.spread(0.1, 0.8), r + d.spread(0.01, 0.2), 1 + d.spread(0.01, 2)),
+    "market": lambda d: curves.market(
+        r := d.spread(0.1, 0.8), r + d.spread(0.01, 0.2), 1 + d.spread(0.01, 2)
+    ),
 }
 
 
@@ -162,7 +171,9 @@ def case(seed):
     if 1 < loss.alpha < 100 and dice.random() < 0.25:
         # The edge of divergence, from either side.
         r = float((1 + dice.choice([1, 1, 1, -1]) * dice.spread(1e-6, 0.1)) / loss.alpha)
-        return Case(family, loss, curves.ph(min(r, 1.0)), dice.choice([0.0, float(max(loss.marks))]), math.inf)
+        return Case(
+            family, loss, curves.ph(min(r, 1.0)), dice.choice([0.0, float(max(loss.marks))]), math.inf
+        )
     if dice.random() < 0.15:
         return Case(family, loss, bend, None, math.inf)
     # Far enough for S to underflow, and mostly not so far that the price does too.
@@ -189,7 +200,7 @@ def verdict(one, expected):
         return "rightly refused" if expected == math.inf else "refused", 0.0, 0.0
     if expected == math.inf:
         return "missed", math.inf, working.error
-    # A mean near zero, as gains and losses cancel, is judged against their size. Below 1e-300 floats thin out.
+    # Where gains and losses cancel, a mean is judged against their size. Below 1e-300 floats thin out.
     gains = float(-min(one.loss.low, 0)) / 14 if one.attachment is None else 0
     error = abs(working.result - expected) / max(abs(expected), gains, 1e-300)
     if error > BAR:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from phxl.engine.distortions.base import EXPECTED, NEGLIGIBLE, PH, Curve, Distor
 from phxl.engine.errors import NoAnswer
 from phxl.engine.estimate import Estimate, exact
 from phxl.engine.numerics import EPS, Floats, Real
+from phxl.engine.pricing import refuse_blurred
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.combined import layer, occasional
 from phxl.engine.risks.discrete import certain
@@ -89,10 +91,21 @@ class Compound(Risk):
     def survival_error(self) -> float:
         return ACCURACY / 2
 
+    @cached_property
+    def is_blurred(self) -> bool:
+        everything = Reach(self.lower, np.inf, NEGLIGIBLE)
+        with np.errstate(all="ignore"):
+            has_stray_atoms = self._total(everything).claims.has_stray_atoms
+        return has_stray_atoms and not isinstance(self.prepared(everything), CountedTable)
+
     def quantile(self, log_u: Floats) -> Floats:
         if not log_u.size:
             return log_u
-        return self.prepared(Reach(self.lower, np.inf, NEGLIGIBLE - float(log_u.min()))).quantile(log_u)
+        table = self.prepared(Reach(self.lower, np.inf, NEGLIGIBLE - float(log_u.min())))
+        amounts = table.quantile(log_u)
+        on_steps = np.isinf(table.log_survival_and_error(amounts, NEGLIGIBLE)[1]) & (amounts > self.lower)
+        refuse_blurred(bool(on_steps.any()) and self.is_blurred)
+        return amounts
 
     def standard_deviation(self) -> Estimate:
         """The root of E[N] Var(X) + Var(N) E[X]^2."""

@@ -75,6 +75,15 @@ class Risk(ABC):
         return 0.0
 
     @property
+    def is_blurred(self) -> bool:
+        """Whether S has steps too many to list, so that its table is right only on average."""
+        return False
+
+    @property
+    def has_blurred_part(self) -> bool:
+        return False
+
+    @property
     def is_smooth(self) -> bool:
         return False
 

@@ -42,6 +42,10 @@ class _Derived(Risk):
             all(risk.is_smooth or risk.lower == risk.upper for risk in self.sources) and not self.knots.size
         )
 
+    @cached_property
+    def has_blurred_part(self) -> bool:
+        return any(risk.is_blurred or risk.has_blurred_part for risk in self.sources)
+
     def _inside(self, amounts: Floats) -> Floats:
         return amounts[(amounts > self.lower) & (amounts < self.upper)]
 

@@ -170,6 +170,7 @@ def test_steps_that_no_grid_holds():
     total = f"compound(frequency=2, severity=mix({parts}, 1e-40: uniform(low=0, high=1)))"
     pairs = np.sort((sizes[:, None] + sizes).ravel())
     assert PH_SURVIVAL(total, 4.2) == near(np.mean(pairs > 4.2))
-    assert PH_MEASURE(total, "value_at_risk", None, None, 0.9) == close(pairs[22], 2e-6)
+    assert "common unit" in PH_MEASURE(total, "value_at_risk", None, None, 0.9).message
+    assert "common unit" in PH_MEASURE(f"mix(0.5: {total}, 0.5: 1)", "gini").message
     gini = PH_MEASURE.work(total, "gini_mean")
     assert abs(gini.result / (np.abs(pairs[:, None] - pairs).mean() / 2) - 1) <= gini.error <= 1e-6
