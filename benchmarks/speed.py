@@ -62,7 +62,7 @@ def single_layers() -> Iterator[Row]:
     contenders = [_each(price, 20) for price in (_one_by_one, Layers.by_quad, Layers.by_erfc)]
     ours, quad, erfc = (seconds / 20 for seconds in medians(lambda: Layers(20), contenders, 41))
     yield _row("One lognormal layer a call, 20 calls a risk", ours, "`quad`, frozen `scipy.stats`", quad)
-    yield _row("The same", ours, "`quad`, hand-written `math.erfc`", erfc)
+    yield _row("The same", ours, "`quad`, plain `math.erfc`", erfc)
 
     def first_calls(price: Callable[..., float]) -> Callable[[list[Layers]], Any]:
         return lambda several: [price(layers, *layers.terms[0]) for layers in several]
@@ -81,7 +81,7 @@ def many_layers() -> Iterator[Row]:
     contenders = [together, _each(Layers.by_quad, 100), _each(Layers.by_erfc, 100)]
     ours, quad, erfc = medians(lambda: Layers(10_000), contenders, 15)
     yield _row("10,000 lognormal layers in one call", ours, "`quad`, frozen `scipy.stats`", quad * 100)
-    yield _row("The same", ours, "`quad`, hand-written `math.erfc`", erfc * 100)
+    yield _row("The same", ours, "`quad`, plain `math.erfc`", erfc * 100)
 
 
 def implied_r() -> Iterator[Row]:
