@@ -1,6 +1,7 @@
 """What a workbook holds: stored values, formulas, names and tables."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -24,6 +25,10 @@ class Formula(NamedTuple):
     array: Area | None = None
     spills: bool = False
     is_data_table: bool = False
+
+    def cells_filled(self, cell: Cell) -> list[Cell]:
+        """The cells that hold its results, where it stands in `cell`."""
+        return self.array.cells() if self.array else [cell]
 
 
 @dataclass(frozen=True)
@@ -113,6 +118,11 @@ class Book:
             map(values.get(column, _NO_CELLS).get, rows) for column in range(area.left, area.right + 1)
         ]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def day_zero(from_1904: bool) -> datetime:
+    """The day from which a workbook counts its dates."""
+    return datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
 
 
 def as_rows(result: Result) -> Rows:

@@ -33,8 +33,12 @@ class Calculator:
         # With the stored results gone, none can be mistaken for a fresh one.
         for sheet in self._book.sheets.values():
             for cell, formula in sheet.formulas.items():
-                for filled in formula.array.cells() if formula.array else [cell]:
+                for filled in formula.cells_filled(cell):
                     sheet.values.get(filled.column, {}).pop(filled.row, None)
+
+    @property
+    def dates_from_1904(self) -> bool:
+        return self._book.dates_from_1904
 
     def area(self, reference: str) -> Area:
         return locate(self._book, reference)

@@ -48,6 +48,17 @@ def _tidy(value: Value) -> Value:
     return (value if value.isascii() else value.translate(_LOOKALIKES)).strip() or None
 
 
+def _places(wanted: str) -> list[int]:
+    """Columns given by number or letter, counted from 0. Anything else is -1."""
+
+    def number(name: str) -> int:
+        if name.isdecimal():
+            return int(name)
+        return column_number(name) if name.isascii() and name.isalpha() else 0
+
+    return [number(name.strip()[:9]) - 1 for name in wanted.split(",")]
+
+
 def _stands_for_number(value: Value) -> bool:
     return not is_label(value) or bool(_AMOUNT.search(str(value)))
 
@@ -55,10 +66,13 @@ def _stands_for_number(value: Value) -> bool:
 class Listing:
     """`separator` is the file's, or None for a sheet, whose numbers are mostly numbers already."""
 
-    def __init__(self, rows: Rows, label: str, separator: str | None, decimal: str | None) -> None:
+    def __init__(
+        self, rows: Rows, label: str, separator: str | None, decimal: str | None, from_1904: bool
+    ) -> None:
         self._label = label
         self._separator = separator
         self._decimal = decimal
+        self._from_1904 = from_1904
         self._rows = [list(map(_tidy, row)) for row in rows]
         for row in self._rows:
             while row and row[-1] is None:
@@ -77,13 +91,35 @@ class Listing:
             # A title may be the same word as the header beneath it.
             for index in (max(self._header_row, 0), *range(min(len(self._rows), _HEADER_WITHIN))):
                 keys = list(map(_key, self._rows[index]))
-                if all(_key(name) in keys for name in names):
+                if all(_key(name) in keys for name in names) and self._may_head(index, wanted):
                     if repeated := [name for name in names if keys.count(_key(name)) > 1]:
                         raise UsageError(
                             f"{self._label} has two columns headed {repeated[0]}: give the letter of one."
                         )
                     return index, [keys.index(_key(name)) for name in names]
         return None
+
+    def _may_head(self, index: int, wanted: str) -> bool:
+        """A column's number or letter, such as 2 or B, is often a value too: a claim's number or class."""
+        header, (first, usual) = self._header_row, self._first_data
+        if index == header or not self._are_places(wanted):
+            return True
+        if not usual:
+            return index == 0
+        if index > first or (header >= 0 and all(_item(self._rows[header], place) for place in usual)):
+            return False
+        if index == first:
+            raise UsageError(
+                f"{self._label}: {wanted} may be a column's place or its header in row {index + 1}. "
+                "Put a row of headers, in words, above the data."
+            )
+        return True
+
+    def _are_places(self, wanted: str) -> bool:
+        # A number beyond the last column is a mistake, unless it is as long as a year.
+        places = zip(wanted.split(","), _places(wanted), strict=True)
+        width = max(map(len, self._rows[: 2 * _HEADER_WITHIN]))
+        return all(0 <= place < (999 if name.strip().isdecimal() else width) for name, place in places)
 
     def select(self, wanted: str | None) -> Columns:
         if not self._rows:
@@ -110,18 +146,26 @@ class Listing:
         return Columns(titles, rows, notes)
 
     @cached_property
+    def _number_places(self) -> list[frozenset[int]]:
+        start = self._rows[: 2 * _HEADER_WITHIN]
+        return [frozenset(place for place, value in enumerate(row) if is_number(value)) for row in start]
+
+    @cached_property
+    def _first_data(self) -> tuple[int, frozenset[int]]:
+        """The first full row of data, and the columns in which most rows have their numbers."""
+        patterns = self._number_places
+        for usual, _ in Counter(filter(None, reversed(patterns))).most_common(1):
+            return next(index for index, pattern in enumerate(patterns) if pattern >= usual), usual
+        return 0, frozenset()
+
+    @cached_property
     def _header_row(self) -> int:
         """The last row of words above the first full row of data, or -1."""
-        start = self._rows[: 2 * _HEADER_WITHIN]
-        patterns = [frozenset(place for place, value in enumerate(row) if is_number(value)) for row in start]
-        usual = Counter(filter(None, reversed(patterns))).most_common(1)
-        if not usual:
-            return -1
-        first = next(index for index, pattern in enumerate(patterns) if pattern >= usual[0][0])
-        worded = [index for index in range(first) if start[index] and not patterns[index]]
+        first, usual = self._first_data
+        worded = [index for index in range(first) if self._rows[index] and not self._number_places[index]]
         # A first row of data with "n/a" or "about 500" for its number must not pass for the header.
         while len(worded) > 1 and worded[-2] == worded[-1] - 1:
-            above, below = ([_item(start[row], place) for place in usual[0][0]] for row in worded[-2:])
+            above, below = ([_item(self._rows[row], place) for place in usual] for row in worded[-2:])
             if None in above or not any(map(_stands_for_number, below)):
                 break
             worded.pop()
@@ -136,14 +180,7 @@ class Listing:
         }
         if not wanted:
             return sorted(used)
-        places = [
-            int(name) - 1
-            if name.isdecimal()
-            else column_number(name) - 1
-            if name.isascii() and name.isalpha()
-            else -1
-            for name in (item.strip()[:9] for item in wanted.split(","))
-        ]
+        places = _places(wanted)
         if set(places) <= used:
             return places
         headers = (
@@ -158,13 +195,19 @@ class Listing:
 
     def _check_widths(self, header: int) -> None:
         """A separator inside an unquoted value, as in 1,000, moves every later value one column along."""
-        if not self._separator or header < 0:
+        if not self._separator or (header < 0 and self._separator != ","):
             return
-        width = len(self._rows[header])
+        if header < 0:
+            # The shorter of two lengths that are equally common.
+            width = Counter(sorted(filter(None, map(len, self._rows)))).most_common(1)[0][0]
+            usual = f"where others have {width}"
+        else:
+            width = len(self._rows[header])
+            usual = f"under {width} headers"
         for number, row in enumerate(self._rows[header + 1 :], header + 2):
             if len(row) > width:
                 raise UsageError(
-                    f"{self._label}, row {number} has {len(row)} values under {width} headers: "
+                    f"{self._label}, row {number} has {len(row)} values {usual}: "
                     f"put quotation marks round any value that holds {self._separator!r}, or "
                     "give every column a header."
                 )
@@ -185,7 +228,8 @@ class Listing:
         day_first = day_comes_first(values)
         for index, value in enumerate(values):
             try:
-                values[index] = typed(value, decimal, day_first) if isinstance(value, str) else value
+                if isinstance(value, str):
+                    values[index] = typed(value, decimal, day_first, self._from_1904)
             except AmbiguousNumber:
                 raise UsageError(
                     f"{self._place(start + index, position)}: {value} is ambiguous, "

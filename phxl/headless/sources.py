@@ -27,20 +27,25 @@ def split_source(source: str) -> tuple[Path, str | None]:
 
 
 @in_bulk()
-def read_source(source: str, decimal: str | None = None) -> Columns:
-    """`decimal` is "." or ",", for a file that does not show which it uses."""
+def read_source(source: str, decimal: str | None = None, from_1904: bool = False) -> Columns:
+    """`decimal` is "." or ",", for a file that does not show which it uses.
+
+    `from_1904` is how the workbook that receives the values counts dates.
+    """
     path, wanted = split_source(source)
     content, label = read_file(path), str(path)
     if looks_like_workbook(content) or path.suffix.lower() in _WORKBOOK_SUFFIXES:
-        return _from_workbook(read_book(content, label), label, wanted, decimal)
+        return _from_workbook(read_book(content, label), label, wanted, decimal, from_1904)
     text = delimited.decode(content, label, [name.strip() for name in (wanted or "").split(",")])
     if text.lstrip().startswith("<"):
         raise UsageError(f"{label} is a web page or XML: open it in Excel, and save it as CSV or .xlsx.")
     rows, separator = delimited.split(text, label, decimal)
-    return Listing([list(row) for row in rows], label, separator, decimal).select(wanted)
+    return Listing([list(row) for row in rows], label, separator, decimal, from_1904).select(wanted)
 
 
-def _from_workbook(book: Book, label: str, wanted: str | None, decimal: str | None) -> Columns:
+def _from_workbook(
+    book: Book, label: str, wanted: str | None, decimal: str | None, from_1904: bool
+) -> Columns:
     # A formula's stored value may be stale, so it is calculated afresh.
     calculator = Calculator(book)
     sheet_name, column = split_sheet(wanted or "")
@@ -54,7 +59,7 @@ def _from_workbook(book: Book, label: str, wanted: str | None, decimal: str | No
     def listing(name: str) -> Listing:
         used = book.used_part(Area(name, 1, 1, LAST_ROW, LAST_COLUMN))
         rows: Rows = as_rows(calculator.get(f"{quote_sheet(name)}!{used.a1}"))
-        return Listing(rows, f"{label}, sheet {name}", None, decimal)
+        return Listing(rows, f"{label}, sheet {name}", None, decimal, from_1904)
 
     is_named = book.definition(column, sheet_name) or column.partition("[")[0].casefold() in book.tables
     if wanted and (is_named or (":" in column and parse_edges(column))):

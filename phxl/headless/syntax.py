@@ -1,5 +1,6 @@
 """A formula as a tree, built from formualizer's tokens. Operators stay flat: nothing here calculates."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -127,6 +128,8 @@ def parse(text: str) -> Expression:
     for token in tokens:
         kind, role, value = str(token.token_type), str(token.subtype), token.value
         arguments = stack[-1][1]
+        if role == "Number" and math.isinf(float(value)):
+            raise FormulaError(f"{value} is larger than any number that Excel can hold")
         if array or kind == "Array":
             array += value
             if (kind, role) == ("Array", "Close"):

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import datetime
 
 from phxl.cell_error import ERROR_NUMBERS, CellError
 from phxl.cells.numbers import AmbiguousNumber, decimal_mark, parse_number
-from phxl.headless.book import Value
+from phxl.headless.book import Value, day_zero
 
 # By far the commonest form, and one that leaves no doubt unless it looks like 1.234.
 _PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,100}(?:\.[0-9]+)?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T]00:00(?::00)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
-_DAY_ZERO = date(1899, 12, 30)
 
 
 def number_in(value: Value, decimal: str = ".") -> float | None:
@@ -47,7 +46,7 @@ def day_comes_first(values: Iterable[Value]) -> bool | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def _date(text: str, day_first: bool | None) -> Value:
+def _date(text: str, day_first: bool | None, from_1904: bool) -> Value:
     if parts := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, parts.groups())
     elif parts := _YEAR_LAST.fullmatch(text):
@@ -61,12 +60,12 @@ def _date(text: str, day_first: bool | None) -> Value:
     else:
         return text
     try:
-        return float((date(year, month, day) - _DAY_ZERO).days)
+        return float((datetime(year, month, day) - day_zero(from_1904)).days)
     except ValueError:
         return text
 
 
-def typed(text: str, decimal: str | None, day_first: bool | None = None) -> Value:
+def typed(text: str, decimal: str | None, day_first: bool | None = None, from_1904: bool = False) -> Value:
     """What Excel would make of the text. Raises AmbiguousNumber if that depends on an unknown `decimal`."""
     try:
         return float(text) if _PLAIN.fullmatch(text) else parse_number(text, decimal)
@@ -78,4 +77,4 @@ def typed(text: str, decimal: str | None, day_first: bool | None = None) -> Valu
         return CellError(text.upper())
     if text.upper() in ("TRUE", "FALSE"):
         return text.upper() == "TRUE"
-    return _date(text, day_first)
+    return _date(text, day_first, from_1904)

@@ -16,7 +16,7 @@ def type_in(calculator: Calculator, reference: str, text: str, decimal: str | No
     notes: list[str] = []
     value: Result
     if text.startswith("@") or _names_a_file(text):
-        columns = read_source(text.removeprefix("@"), decimal)
+        columns = read_source(text.removeprefix("@"), decimal, calculator.dates_from_1904)
         if errors := errors_in(columns.rows):
             raise UsageError(errors[0].message or f"{text} holds {errors[0].code}.")
         notes += columns.notes
@@ -27,7 +27,7 @@ def type_in(calculator: Calculator, reference: str, text: str, decimal: str | No
                 f"{text} fills {width} of the {area.width} columns of {reference}. The rest are now blank."
             )
     else:
-        value = _typed_value(text, decimal)
+        value = _typed_value(text, decimal, calculator.dates_from_1904)
     replaced = calculator.set(reference, value)
     if replaced:
         more = f" and {len(replaced) - 1:,} more" if len(replaced) > 1 else ""
@@ -47,7 +47,7 @@ def _header_kept(calculator: Calculator, reference: str) -> Rows:
     return [first] if is_header and others and any(isinstance(value, float) for value in others[0]) else []
 
 
-def _typed_value(text: str, decimal: str | None) -> Result:
+def _typed_value(text: str, decimal: str | None, from_1904: bool) -> Result:
     if text.startswith("'"):
         return text[1:]
     text = text.strip()
@@ -60,6 +60,6 @@ def _typed_value(text: str, decimal: str | None) -> Result:
         return [[None if value == "" else value for value in row] for row in as_rows(result)]
     try:
         # Nobody types a thousands point into a command, but 1,500 is as likely to be one and a half.
-        return typed(text, decimal or (None if "," in text else ".")) if text else None
+        return typed(text, decimal or (None if "," in text else "."), from_1904=from_1904) if text else None
     except AmbiguousNumber as error:
         raise UsageError(f"{error.message}, or give --decimal point or --decimal comma.") from None

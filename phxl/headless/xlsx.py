@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 from phxl.cell_error import CellError
 from phxl.files import UsageError
 from phxl.headless.address import LAST_COLUMN, LAST_ROW, Area, Cell, column_number, parse_area
-from phxl.headless.book import MAX_RANGE_CELLS, Book, Formula, Sheet, Table, Value
+from phxl.headless.book import MAX_RANGE_CELLS, Book, Formula, Sheet, Table, Value, day_zero
 from phxl.headless.bulk import in_bulk
 from phxl.headless.package import Package, damaged, read_file
 
@@ -175,7 +175,7 @@ class _Reader:
         return CellError(stored)
 
     def _serial(self, iso: str) -> float:
-        epoch = datetime(1904, 1, 1) if self._book.dates_from_1904 else datetime(1899, 12, 30)
+        epoch = day_zero(self._book.dates_from_1904)
         moment = (
             datetime.fromisoformat(iso) if "-" in iso else datetime.combine(epoch, time.fromisoformat(iso))
         )

@@ -202,3 +202,9 @@ def test_names_that_double_at_each_step_are_refused():
 def test_evaluate_refuses_what_is_no_formula(formula):
     with pytest.raises(UsageError):
         evaluate(formula)
+
+
+@pytest.mark.parametrize("formula", ["=1e999", "={1,1e999}"])
+def test_a_number_too_large_for_excel_is_refused(formula):
+    with pytest.raises(UsageError, match="larger than any number"):
+        evaluate(formula)

@@ -63,6 +63,22 @@ def test_a_column_by_letter_number_or_header(read, column):
     assert read(CLEAN, column).rows == LOSSES
 
 
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("Claim,Loss\n1,1683.75\n2,20930.5\n3,512\n", "2"),
+        ("Claim,Loss\n2,1683.75\n3,20930.5\n4,512\n", "2"),
+        ("Class,Loss\nA,1683.75\nB,20930.5\nC,512\n", "B"),
+        ("1;1683.75\n2;20930.5\n3;512\n", "2"),
+        ("Year,1,2\n2020,5,1683.75\n2021,6,20930.5\n2022,7,512\n", "2"),
+        ("B,A\n1683.75,1\n20930.5,2\n512,3\n", "B"),
+        ("2020;2021\n1;1683.75\n2;20930.5\n3;512\n", "2021"),
+    ],
+)
+def test_a_value_is_not_taken_for_the_header_of_a_column_given_by_place(read, text, column):
+    assert read(text, column).rows == LOSSES
+
+
 def test_a_total_is_left_out_with_a_note(read):
     (note,) = read(CLEAN + "Total,23126.25\n").notes
     assert "row 5" in note
@@ -88,6 +104,9 @@ def test_dates_become_serial_numbers(read):
         ("Claim;Loss\nA;1,500\n", "Loss", "ambiguous"),
         ("1,5\n2,25\n", None, "one number or two columns"),
         ("Claim,Loss\nA,1,500\nB,20\n", "Loss", "row 2 has 3 values"),
+        ("A,1,500\nB,20\nC,30\n", "2", "row 1 has 3 values where others have 2"),
+        ("Claim,Loss\n1,10\n2,20\n3,30\n4,40\n", "3", "no column 3"),
+        ("1;10\n2;20\n3;30\n", "1", "place or its header"),
         ('Claim,Loss\n"A,1\nB,2\n', "Loss", "quotation mark"),
         (CLEAN + "Total,99999\n", "Loss", "not the sum"),
         (CLEAN + ",23126.25\n", "Loss", "no label"),
