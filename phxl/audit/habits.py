@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from phxl.audit.findings import Finding
-from phxl.audit.recompute import Subject
+from phxl.audit.recompute import Subject, copies_by_shape
 from phxl.functions import FUNCTIONS
 from phxl.headless.address import Area, Cell
 from phxl.headless.book import MAX_RANGE_CELLS, Book
@@ -15,11 +15,8 @@ from phxl.headless.typed_text import is_number
 
 
 def habits(book: Book, shapes: Shapes, subjects: list[Subject]) -> Iterator[Finding]:
-    by_shape: dict[Shape, list[Subject]] = {}
-    for subject in subjects:
-        by_shape.setdefault(subject.shape, []).append(subject)
     readers: dict[Area, list[Subject]] = {}
-    for shape, copies in by_shape.items():
+    for shape, copies in copies_by_shape(subjects).items():
         for kind, message in (("typed-r", _typed_r(shape)), ("add-in-link", _link(book, shape))):
             if message:
                 yield from (Finding(subject.where, kind, message, message) for subject in copies)

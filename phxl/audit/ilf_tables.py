@@ -88,7 +88,7 @@ def _limits_of(book: Book, line: list[Cell], subjects: list[Subject], reference:
             (call for call in subject.calls if call.function == "PH_ILF" and len(call.arguments) > 1), None
         ):
             rows, first = as_rows(call.cell_values[1]), subject.cell
-            for cell in subject.formula.array.cells() if subject.formula.array else [first]:
+            for cell in subject.formula.cells_filled(first):
                 limits[cell] = _amount(item_at(rows, cell.row - first.row, cell.column - first.column))
     if any(isinstance(book.value(cell), float) and cell not in limits for cell in line):
         raise UsageError(

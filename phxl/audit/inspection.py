@@ -158,7 +158,7 @@ def _note_obstacles(book: Book, subjects: list[Subject]) -> None:
         for sheet in book.sheets.values()
         for cell, formula in sheet.formulas.items()
         if sheet.value(cell.row, cell.column) is None
-        for filled in (formula.array.cells() if formula.array else [cell])
+        for filled in formula.cells_filled(cell)
     )
     gaps: dict[Area, list[Cell]] = {}
     volatile = {
@@ -181,11 +181,7 @@ def _judged(book: Book, subjects: list[Subject]) -> Iterator[Finding]:
     failures = {
         subject: found for subject in subjects if not subject.obstacle and (found := stored.failure(subject))
     }
-    filled = (
-        subject.formula.array.cells() if subject.formula.array else [subject.cell]
-        for subject in subjects
-        if not subject.name
-    )
+    filled = (subject.formula.cells_filled(subject.cell) for subject in subjects if not subject.name)
     error_cells = (
         CellSet(cell for cells in filled for cell in cells if isinstance(book.value(cell), CellError))
         if failures

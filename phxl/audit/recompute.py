@@ -52,6 +52,13 @@ class Subject:
         return self.aside
 
 
+def copies_by_shape(subjects: list[Subject]) -> dict[Shape, list[Subject]]:
+    by_shape: dict[Shape, list[Subject]] = {}
+    for subject in subjects:
+        by_shape.setdefault(subject.shape, []).append(subject)
+    return by_shape
+
+
 @dataclass(frozen=True)
 class _Site:
     """A phxl call in a shape. An argument with no reader is worked out by formualizer."""

@@ -10,13 +10,12 @@ from phxl.audit import picture, summary
 from phxl.audit.calls import Argument, PhxlCall, Range
 from phxl.audit.findings import describe_places, grouped
 from phxl.audit.inspection import FAILED, NOT_CHECKED, PASSED, UNCONFIRMED, Audit
-from phxl.audit.recompute import Subject
+from phxl.audit.recompute import Subject, copies_by_shape
 from phxl.cell_error import CellError
 from phxl.functions import FUNCTIONS, Working
-from phxl.headless.book import Result, as_rows
+from phxl.headless.book import Result
 from phxl.headless.bulk import in_bulk
 from phxl.headless.display import cell_text
-from phxl.headless.shapes import Shape
 
 # A page of 100,000 rows helps nobody. What is left out is counted, and the JSON has every finding.
 MOST_GROUPS = 500
@@ -48,16 +47,14 @@ def _rank(subject: Subject) -> int:
 
 
 def _groups(audit: Audit) -> list[list[Subject]]:
-    by_shape: dict[Shape, list[Subject]] = {}
-    for subject in audit.subjects:
-        by_shape.setdefault(subject.shape, []).append(subject)
+    by_shape = copies_by_shape(audit.subjects)
     groups = [sorted(copies, key=lambda copy: (_rank(copy), not copy.calls)) for copies in by_shape.values()]
     return sorted(groups, key=lambda copies: _rank(copies[0]))
 
 
 def _worked(audit: Audit, copies: list[Subject]) -> _Group:
     first = copies[0]
-    calls = [] if first.obstacle and not first.calls else list(dict.fromkeys(first.calls))[:_MOST_CALLS]
+    calls = list(dict.fromkeys(first.calls))[:_MOST_CALLS]
     return _Group(
         copies,
         describe_places([copy.where for copy in copies]),
@@ -89,7 +86,6 @@ def render(audit: Audit) -> str:
         value=_value,
         places=describe_places,
         plural=summary.plural,
-        rows=as_rows,
         number="{:,}".format,
         small="{:.0e}".format,
     )

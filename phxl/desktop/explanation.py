@@ -10,11 +10,14 @@ from typing import Any
 from phxl.cell_error import CellError
 from phxl.desktop import formulas
 from phxl.desktop.formulas import Call, Token
-from phxl.desktop.selftest.comparison import as_rows, read_com_value, same
+from phxl.desktop.selftest.comparison import same
+from phxl.excel.cell_values import com_rows, read_com_value
 from phxl.files import UsageError
 from phxl.functions import FUNCTIONS
 from phxl.functions.broadcasting import Spread, read_argument
 from phxl.headless import evaluate
+from phxl.headless.book import item_at
+from phxl.headless.display import cell_text
 
 # Worksheet.Evaluate takes no more.
 _LONGEST_EXPRESSION = 255
@@ -90,7 +93,7 @@ def explain(formula: str, place: Place, shown: Any, values: list[Any]) -> list[l
 
     expression, shown = formulas.tokens(formula), read_com_value(shown)
     whole = formulas.sole_call(expression)
-    rows = [["Formula", formula], ["The cell shows", _text(shown) or "nothing"]]
+    rows = [["Formula", formula], ["The cell shows", cell_text(shown) or "nothing"]]
     if any(token.function.endswith(("LET", "LAMBDA")) for token in expression):
         rows.append(["Take care", "A name given by LET or LAMBDA is unknown here, and reads as #NAME?."])
     for call in formulas.calls(expression):
@@ -108,9 +111,7 @@ def explain(formula: str, place: Place, shown: Any, values: list[Any]) -> list[l
 
 def _element(value: Any, place: Place) -> Any:
     """The selected cell's share of a range or a result, which a single row or column repeats."""
-    rows = as_rows(value)
-    down, across = place.down if len(rows) > 1 else 0, place.across if len(rows[0]) > 1 else 0
-    return rows[down][across] if down < len(rows) and across < len(rows[0]) else CellError("#N/A")
+    return item_at(com_rows(value), place.down, place.across)
 
 
 def _for_one_cell(call: Call, cells: list[Any], place: Place) -> list[Any]:
@@ -128,7 +129,7 @@ def _disagreement(result: Any, shown: Any) -> str:
     if isinstance(shown, CellError) and shown.code == "#NAME?":
         return "Excel does not know the function: click Enable Content if offered, then Repair formulas."
     return (
-        f"The working below gives {_text(result)}. The cell is out of date (press Ctrl+Alt+F9), "
+        f"The working below gives {cell_text(result)}. The cell is out of date (press Ctrl+Alt+F9), "
         "or an argument means something else outside the cell."
     )
 
@@ -136,10 +137,4 @@ def _disagreement(result: Any, shown: Any) -> str:
 def _as_text(table: Any) -> list[list[str]]:
     if not isinstance(table, list):
         return [["Error", str(table)]]
-    return [[_text(cell) for cell in row] for row in table]
-
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, CellError):
-        return cell.code
-    return f"{cell:.15g}" if isinstance(cell, float) else "" if cell is None else str(cell)
+    return [[cell_text(cell) for cell in row] for row in table]

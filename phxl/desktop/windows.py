@@ -56,7 +56,7 @@ def _known_folder(number: int) -> Path:
 
 
 def registry_values(key: str) -> dict[str, object]:
-    """The values under a key such as HKCU\\Software, by lower-case name. None, if it cannot be read."""
+    """The values under a key such as HKCU\\Software, by lower-case name. Empty if it cannot be read."""
     if sys.platform != "win32":
         return {}
     import winreg

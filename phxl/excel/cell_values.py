@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from phxl.cell_error import COM_ERROR_BASE, NUM, VALUE, CellError
+from phxl.cell_error import COM_ERROR_BASE, ERROR_NUMBERS, NUM, VALUE, CellError
 
 # The longest text in the function wizard, and in an array that VBA returns.
 LONGEST_TEXT = 255
@@ -11,6 +11,7 @@ LONGEST_TEXT = 255
 SEVERAL_AREAS = 2999
 # The errors that every host can show.
 _CLASSIC = ("#NULL!", "#DIV/0!", VALUE, "#REF!", "#NAME?", NUM, "#N/A")
+_ERROR_OF_COM_CODE = {COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
 
 
 def from_excel(value: Any) -> Any:
@@ -22,6 +23,18 @@ def from_excel(value: Any) -> Any:
     if value == COM_ERROR_BASE + SEVERAL_AREAS:
         return CellError(VALUE, "the reference has several separate areas: put the cells in one block")
     return value
+
+
+def com_rows(value: Any) -> list[Any]:
+    """A value or a table as rows. COM gives a table as tuples."""
+    return list(value) if isinstance(value, (list, tuple)) else [[value]]
+
+
+def read_com_value(value: Any) -> Any:
+    # Every number in a cell comes as a float, so an int is an error.
+    return (
+        CellError(_ERROR_OF_COM_CODE[value]) if type(value) is int and value in _ERROR_OF_COM_CODE else value
+    )
 
 
 def to_excel(result: Any, *, in_vba: bool = True) -> Any:

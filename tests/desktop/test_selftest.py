@@ -7,7 +7,8 @@ import pytest
 from phxl.cell_error import CellError
 from phxl.desktop.selftest import driver, run
 from phxl.desktop.selftest.cases import CASES
-from phxl.desktop.selftest.comparison import FITTED_SHEET, Result, all_passed, compare, report_text
+from phxl.desktop.selftest.comparison import FITTED_SHEET, Result, compare
+from phxl.desktop.selftest.report import all_passed, report_text
 from phxl.functions import FUNCTIONS
 from phxl.template import build_template
 from tests.excel.fake_excel import Excel

@@ -19,7 +19,7 @@ from pyopenvba.interpreter._runtime import Interpreter, Slot
 from pyopenvba.interpreter._values import MISSING, VBAArray, VBAErrorValue, VBAInt, error
 
 from phxl.cell_error import CellError
-from phxl.desktop.selftest.comparison import read_com_value
+from phxl.excel.cell_values import read_com_value
 from phxl.functions import FUNCTIONS
 from tests.excel.fake_com import to_python, to_variant
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from phxl.cell_error import COM_ERROR_BASE, ERROR_NUMBERS, CellError
+from phxl.cell_error import CellError
+from phxl.excel.cell_values import com_rows, read_com_value
 
 _PARAMETER = re.compile(r"(?<==)(-?\d+\.?\d*(?:e[-+]?\d+)?)")
-_ERROR_OF_COM_CODE = {COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
-_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -59,27 +58,16 @@ class _NoCell:
         return "no such cell"
 
 
-def as_rows(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, (list, tuple)) else [[value]]
-
-
 def compare(label: str, expected: Any, shown: Any, tolerance: Tolerance = ONE_CALL) -> Result:
     """`shown` is a Range's Value2."""
     differences, cells = [], 0
-    for row, pair in enumerate(zip_longest(as_rows(expected), as_rows(shown), fillvalue=()), 1):
+    for row, pair in enumerate(zip_longest(com_rows(expected), com_rows(shown), fillvalue=()), 1):
         for column, (wanted, value) in enumerate(zip_longest(*pair, fillvalue=_NoCell()), 1):
             got = read_com_value(value)
             cells += wanted is not None
             if not same(wanted, got, tolerance):
                 differences.append(Difference(row, column, wanted, got))
     return Result(label, cells, differences)
-
-
-def read_com_value(value: Any) -> Any:
-    # Every number in a cell comes as a float, so an int is an error.
-    return (
-        CellError(_ERROR_OF_COM_CODE[value]) if type(value) is int and value in _ERROR_OF_COM_CODE else value
-    )
 
 
 def same(expected: Any, shown: Any, tolerance: Tolerance = ONE_CALL) -> bool:
@@ -110,27 +98,3 @@ def _spelt(value: Any) -> str:
     if isinstance(value, CellError):
         return f"the error {value.code}"
     return f"the text {value!r}" if isinstance(value, str) else "a blank" if value is None else repr(value)
-
-
-def all_passed(results: list[Result]) -> bool:
-    return bool(results) and all(result.passed for result in results)
-
-
-def report_text(facts: dict[str, str], results: list[Result]) -> str:
-    failed = [result for result in results if not result.passed]
-    lines = [
-        f"phxl self-test: {'PASSED' if all_passed(results) else 'FAILED'}",
-        f"{len(results) - len(failed)} of {len(results)} checks passed, "
-        f"over {sum(result.cells for result in results):,} cells.",
-        "",
-        *(f"{name}: {value}" for name, value in facts.items()),
-        "",
-    ]
-    for result in failed:
-        lines.append(f"FAILED  {result.label}")
-        details = list(map(str, result.differences)) or [result.obstacle or "no cell was compared"]
-        lines += [f"        {detail}" for detail in details[:_MOST_LISTED]]
-        if len(details) > _MOST_LISTED:
-            lines.append(f"        and {len(details) - _MOST_LISTED} more")
-    lines += [f"ok      {result.label}" for result in results if result.passed]
-    return "\n".join(lines) + "\n"

@@ -16,20 +16,13 @@ from xlsxwriter.utility import xl_range
 from phxl import __version__
 from phxl.desktop.doctor import as_text, diagnose
 from phxl.desktop.selftest.cases import CASES, inputs_workbook, named_inputs
-from phxl.desktop.selftest.comparison import (
-    FITTED_SHEET,
-    SHEET,
-    Result,
-    Tolerance,
-    all_passed,
-    as_rows,
-    compare,
-    report_text,
-)
+from phxl.desktop.selftest.comparison import FITTED_SHEET, SHEET, Result, Tolerance, compare
 from phxl.desktop.selftest.driver import Excel, new_excel
+from phxl.desktop.selftest.report import all_passed, report_text
 from phxl.desktop.windows import current_profile
 from phxl.files import UsageError, write_atomically
 from phxl.headless import Calculator, evaluate
+from phxl.headless.book import as_rows
 from phxl.template import build_rating, build_template
 
 _FORMULAS = "Formulas"
