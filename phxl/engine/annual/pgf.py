@@ -36,7 +36,9 @@ Numbers = NDArray[Any]
 LogRatio = Callable[[Numbers | float, Numbers], Numbers]
 """(w, b) -> log(G(1 + w + b) / G(1 + w))."""
 
-_TABLE_DEPTH = 2500.0
+TABLE_DEPTH = 2500.0
+"""A count with no formula for G is listed until its chances fall below exp(-TABLE_DEPTH)."""
+
 _ONCE, _WHOLE = np.ones((1, 1)), np.zeros((1, 1))
 
 
@@ -109,6 +111,8 @@ class Frequency:
     """E[N (N - 1)]."""
     most: float
     count: Risk
+    cut_short: bool = False
+    """Whether the rarest counts are left out, so that `most` may be below the largest possible."""
 
     def log_rise(self, w: Floats | float, b: Floats) -> Floats:
         """log |G(1 + w + b) - G(1 + w)| for real arguments. Infinite where G is."""
@@ -189,8 +193,9 @@ def frequency_of(count: Risk) -> Frequency:
             sum(weight * one.pairs for weight, one in each),
             count.upper,
             count,
+            any(one.cut_short for _, one in each),
         )
-    return _tabulated(table_of(count, _TABLE_DEPTH))
+    return _tabulated(table_of(count, TABLE_DEPTH), count.upper)
 
 
 def _family(count: Count) -> tuple[LogRatio, float]:
@@ -226,9 +231,10 @@ def table_of(count: Risk, depth: float) -> Discrete:
     return table
 
 
-def _tabulated(table: Discrete) -> Frequency:
+def _tabulated(table: Discrete, upper: float) -> Frequency:
     n, log_p = table.outcomes, log_probabilities(table)
     possible = log_p > -np.inf
     part = _Powers(partial(_binomial, 1.0, 1.0), np.inf, log_p[possible, None], n[possible, None])
     chances = table.probabilities
-    return Frequency((part,), float(chances @ n), float(chances @ (n * (n - 1))), table.upper, table)
+    mean, pairs = float(chances @ n), float(chances @ (n * (n - 1)))
+    return Frequency((part,), mean, pairs, table.upper, table, table.upper < upper)

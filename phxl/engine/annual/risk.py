@@ -15,7 +15,7 @@ from phxl.engine.annual.budget import ACCURACY, Budget, GridTooLarge
 from phxl.engine.annual.claims import Claims
 from phxl.engine.annual.normal_total import NormalTotal
 from phxl.engine.annual.one_by_one import distortion_of, one_by_one
-from phxl.engine.annual.pgf import Frequency, frequency_of
+from phxl.engine.annual.pgf import TABLE_DEPTH, Frequency, frequency_of
 from phxl.engine.annual.sieve import UNDERFLOW
 from phxl.engine.annual.tables import exact_table, long_table
 from phxl.engine.annual.tabulated import CountedTable
@@ -72,7 +72,16 @@ class Compound(Risk):
 
     @property
     def upper(self) -> float:
+        return self.frequency.upper * self.severity.upper
+
+    @property
+    def _largest_listed(self) -> float:
+        """Below `upper` if the count is cut short. S underflows long before it."""
         return self.count.most * self.severity.upper
+
+    def _refuse_unlisted(self, depth: float) -> None:
+        if self.count.cut_short and depth > TABLE_DEPTH:
+            raise NoAnswer("at so low an r the result depends on counts that are too rare to list: raise r")
 
     @property
     def tail_index(self) -> float:
@@ -122,10 +131,11 @@ class Compound(Risk):
         return Total(self.count, Claims(self.severity.prepared(reach)), Budget())
 
     def prepared(self, reach: Reach) -> Risk:
+        self._refuse_unlisted(reach.depth / 2)
         with np.errstate(all="ignore"):
-            end = min(max(reach.end, self.lower), self.upper)
+            end = min(max(reach.end, self.lower), self._largest_listed)
             start = max(reach.start, self.lower)
-            if start >= self.upper:
+            if start >= self._largest_listed:
                 # It may stand for other starts within the range, so the table goes on until S underflows.
                 start, reach = self.lower, reach._replace(depth=reach.depth - UNDERFLOW)
             total = self._total(Reach(start, end, reach.depth))
@@ -133,7 +143,7 @@ class Compound(Risk):
             if table is None:
                 with suppress(GridTooLarge):
                     needed = Reach(start, end, reach.depth)
-                    return tabulation.tabulate(total, self.lower, self.upper, needed, self.care)
+                    return tabulation.tabulate(total, self.lower, self._largest_listed, needed, self.care)
                 if (table := long_table(total, start, end, lambda _: reach.depth)) is None:
                     raise GridTooLarge
             return CountedTable(table)
@@ -159,6 +169,7 @@ class Compound(Risk):
             mean = self._claim_mean().times(self.count.mean)
             mean.method = f"expected count times expected claim; {mean.method}"
             return mean.plus(exact(np.array([sure - start]))) if sure != start else mean
+        self._refuse_unlisted(weighting.depth_below(0.0))
         total = self._total(Reach(start, start + width, weighting.depth))
         least = sure + (weighting.minimum_rate * width if weighting.minimum_rate else 0.0)
         return _area(total, weighting, start, width, least)
@@ -168,19 +179,21 @@ class Compound(Risk):
             return self.log_survival_and_error(t.ravel(), NEGLIGIBLE)[0].reshape(t.shape)
 
     def log_survival_and_error(self, t: Floats, depth: float) -> tuple[Floats, Real]:
+        self._refuse_unlisted(depth / 2)
         log_s, errors = np.where(t < self.lower, 0.0, -np.inf), np.zeros(t.size)
-        pending = (t >= self.lower) & (t < self.upper)
+        pending = (t >= self.lower) & (t < self._largest_listed)
         if not pending.any():
             return log_s, errors
         top = float(t[pending].max())
-        total = self._total(Reach(top, top, NEGLIGIBLE))
+        reach = Reach(top, top, NEGLIGIBLE)
+        total = self._total(reach)
         counted = exact_table(total, float(t[pending].min()), top, top, lambda _: NEGLIGIBLE)
         table: Risk | None = None
         if counted is not None:
             table = CountedTable(counted)
         elif top > 0 and not total.claims.has_stray_atoms:
             with suppress(GridTooLarge):
-                table = tabulation.tabulate(total, self.lower, self.upper, Reach(top, top, NEGLIGIBLE))
+                table = tabulation.tabulate(total, self.lower, self._largest_listed, reach)
         if table is not None:
             log_s[pending], errors[pending] = table.log_survival_and_error(t[pending], depth)
             pending &= errors > ACCURACY / 2
