@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -175,3 +176,42 @@ def test_annual_limit_and_deductible_split_the_price(cover, r, cut):
 @given(covers, st.floats(0.1, 0.99))
 def test_the_implied_r_inverts_the_price(cover, r):
     assert PH_XOL_IMPLIED_R(*cover, PH_XOL(*cover, r)) == close(r, 1e-5)
+
+
+AT_LEAST_ONE = "above(poisson(mean=2), threshold=0)"
+MINIMUM_RATE = "mix(0.98: ph(0.85), 0.02: ph(0))"
+
+
+@pytest.mark.parametrize("r", [0, MINIMUM_RATE])
+@pytest.mark.parametrize("count", [AT_LEAST_ONE, "compound(frequency=poisson(mean=2), severity=2)"])
+def test_a_derived_count_has_no_largest_total(count, r):
+    assert_error(PH_XOL(count, CLAIM, 0, 1e6, r), "#NUM!", "infinite")
+
+
+def test_a_minimum_rate_is_charged_as_far_as_a_derived_count_can_go():
+    assert PH_XOL(AT_LEAST_ONE, 1, 0, 1, 0, 0, 5000) == close(5000)
+    assert PH_XOL(AT_LEAST_ONE, 1, 0, 1, MINIMUM_RATE, 5000, 100) == near(0.02 * 100)
+    assert PH_XOL("layer(poisson(mean=2), limit=10000)", 1, 0, 1, 0) == close(10_000)
+
+
+@pytest.mark.parametrize("count", [AT_LEAST_ONE, "above(poisson(mean=2), threshold=0, prob=0.5)"])
+def test_a_derived_count_is_refused_where_its_table_is_too_short(count):
+    assert_error(PH_XOL(count, 1, 0, 1, 0.001), "#NUM!", "raise r")
+    mixed = f"mix(0.5: compound(frequency={count}, severity=1), 0.5: 1)"
+    assert_error(PH_LAYER(mixed, 0, "unlimited", 0.001), "#NUM!", "raise r")
+
+
+def test_a_derived_count_at_a_low_r():
+    def exceeds(k):
+        return mpmath.gammainc(k + 1, 0, 2, regularized=True)
+
+    expected = mpmath.fsum((exceeds(k) / exceeds(0)) ** 0.009 for k in range(1000))
+    assert PH_XOL(AT_LEAST_ONE, 1, 0, 1, 0.009) == near(float(expected))
+
+
+def test_risk_texts_are_not_taken_as_headings_of_a_plain_number():
+    counts = ["poisson(mean=2)", "poisson(mean=4)", 3]
+    for cells in ([counts], [[count] for count in counts]):
+        assert_error(PH_XOL(cells, 1, 0, 1, 1), "#VALUE!", "risk text")
+    assert PH_XOL([["poisson(mean=2)", "mix(1: 3)"]], 1, 0, 1, 1) == [[close(2), close(3)]]
+    assert PH_XOL([["Claims (source: bordereau)"], [2], [4]], 1, 0, 1, 1) == close(3)
