@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from phxl.engine.numerics import EPS, Floats, Indices, Mask
 
+_TOLERANCE = 1e-13
+
 
 def first_where(holds: Callable[[Floats], Mask], low: float, high: float, count: int) -> Floats:
     """For each of `count` conditions, the least float in [low, high] at which it holds, or else `high`.
@@ -37,12 +39,7 @@ def _unrank(rank: NDArray[np.int64]) -> Floats:
 
 
 def bracketed_root(
-    f: Callable[[Floats, Indices], Floats],
-    a: Floats,
-    b: Floats,
-    f_a: Floats,
-    f_b: Floats,
-    tolerance: float = 1e-13,
+    f: Callable[[Floats, Indices], Floats], a: Floats, b: Floats, f_a: Floats, f_b: Floats
 ) -> tuple[Floats, Floats]:
     """The root in each bracket, by Chandrupatla's method, and the slope of f near it.
 
@@ -55,7 +52,7 @@ def bracketed_root(
     for _ in range(200):
         best = np.where(np.abs(f_a) < np.abs(f_b), a, b)
         residual = np.minimum(np.abs(f_a), np.abs(f_b))
-        margin: Floats = (tolerance * np.abs(best) + 1e-300) / np.abs(b - a)
+        margin: Floats = (_TOLERANCE * np.abs(best) + 1e-300) / np.abs(b - a)
         done = (margin > 0.5) | (residual <= 2 * EPS) | np.isnan(residual)
         if done.any():
             root[index[done]] = np.where(np.isnan(residual), np.nan, best)[done]

@@ -13,6 +13,7 @@ Box = Sequence[tuple[float, float]]
 _STEP = 1e-3
 _FLAT = 1e-8
 _STARTS = 3
+_FIRST_STRIDE = 0.5
 
 
 class NoPeak(Exception):
@@ -27,9 +28,9 @@ def peak(height: Objective, rough_height: Objective, box: Box) -> Floats:
     low, high = np.transpose(box)
     grid = [np.array(point) for point in product(*np.linspace(low, high, 43 if len(box) == 1 else 15).T)]
     grid.sort(key=rough_height, reverse=True)
-    start = max((_climb(rough_height, point, box, 0.5) for point in grid[:_STARTS]), key=height)
+    start = max((_climb(rough_height, point, box) for point in grid[:_STARTS]), key=height)
     # The likeness may have run to an edge that the full data do not, so the second climb starts off it.
-    point = _climb(height, np.clip(start, low + 2, high - 2), box, 0.5)
+    point = _climb(height, np.clip(start, low + 2, high - 2), box)
     for _ in range(12):
         slope, curvature = _derivatives(height, point)
         outside = (point < low + 0.1).any() or (point > high - 0.1).any()
@@ -42,11 +43,11 @@ def peak(height: Objective, rough_height: Objective, box: Box) -> Floats:
     raise NoPeak(at_boundary=bool(np.abs(step).max() > 1e-2))
 
 
-def _climb(height: Objective, start: Floats, box: Box, size: float) -> Floats:
+def _climb(height: Objective, start: Floats, box: Box) -> Floats:
     # Imported on use: it takes longer to load than all of the engine.
     from scipy.optimize import minimize
 
-    inwards = np.where(start > np.mean(box, axis=1), -size, size)
+    inwards = np.where(start > np.mean(box, axis=1), -_FIRST_STRIDE, _FIRST_STRIDE)
     options = {"xatol": 1e-4, "fatol": 1e-9, "initial_simplex": np.vstack([start, start + np.diag(inwards)])}
     return minimize(lambda point: -height(point), start, method="Nelder-Mead", bounds=box, options=options).x
 
