@@ -9,6 +9,7 @@ from phxl.engine.estimate import Estimate
 from phxl.engine.numerics import EPS, Floats
 from phxl.engine.pricing import quietly, refuse_blurred, vectors
 from phxl.engine.risks.base import Risk, Smooth
+from phxl.engine.risks.counts import Count
 
 
 def value_at_risk(risk: Risk, level: Floats) -> Estimate:
@@ -38,6 +39,10 @@ def retention(risk: Risk, r_insurer: ArrayLike, r_reinsurer: ArrayLike, cost: Ar
         "the reinsurer is never the cheaper for the top of the risk: r_reinsurer must be above r_insurer",
     )
     # Just under the level at which the two prices tie, since the reinsurer must be strictly cheaper.
-    crossing = _located(risk, np.where(factor > 1, -np.log(factor) / (theirs - own) * (1 + 16 * EPS), -1.0))
-    level = np.where(always, 0.0, np.maximum(np.where(factor == 1, risk.lower, crossing.value), 0.0))
+    log_u = np.minimum(-np.log(factor) / (theirs - own) * (1 + 16 * EPS), -1e-300)
+    # At a cost of 1 it is cheaper as soon as S falls, which for these is too gently for a search to see.
+    at_once = (factor == 1) & (risk.is_smooth or isinstance(risk, Count))
+    sought = ~(always | at_once)
+    crossing = _located(risk, log_u[sought]).placed(sought)
+    level = np.maximum(np.where(at_once, risk.lower, crossing.value), 0.0)
     return Estimate(level, crossing.error, crossing.method).checked(risk.accuracy)

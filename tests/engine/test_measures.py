@@ -192,6 +192,16 @@ def test_retention_is_where_the_market_price_changes_hands():
     assert_error(PH_RETENTION(risk, 0.9, 0.7, 1.5), "#NUM!", "never")
 
 
+def test_retention_at_no_extra_cost_is_the_least_loss():
+    for risk, least in (
+        ("above(poisson(mean=2), threshold=0)", 1),
+        ("poisson(mean=900)", 0),
+        (column(4, 9), 4),
+    ):
+        assert PH_RETENTION(risk, 0.7, 0.9, 1) == least
+    assert PH_RETENTION([["Return period", "Loss"], [10, 5], [100, 9]], 0.7, 0.9, 0.9) == 0
+
+
 def test_frequency_times_severity_of_a_layer():
     expected = 0.2**0.5 * 10 * (math.exp(-0.1) - math.exp(-0.3))
     assert PH_FREQ_SEV("binomial(n=1, p=0.2)", EXPONENTIAL, 0.5, 0.5, 1, 2) == close(expected)

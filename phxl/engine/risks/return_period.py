@@ -38,7 +38,7 @@ class ReturnPeriodCurve(Risk):
         # With a first point at one year, a loss is certain to reach it.
         self._known_from = -np.inf if years[0] == 1 or amounts[0] == 0 else amounts[0]
 
-    def _refuse_beyond(self, low: Floats, high: Floats) -> None:
+    def refuse_beyond(self, low: Floats, high: Floats) -> None:
         refuse(
             high > self.losses[-1] * (1 + 8 * EPS),
             f"the curve ends at a loss of {shown(self.losses[-1])} and is not extended:"
@@ -51,14 +51,14 @@ class ReturnPeriodCurve(Risk):
         )
 
     def log_survival(self, t: Floats) -> Floats:
-        self._refuse_beyond(t, t)
+        self.refuse_beyond(t, t)
         within = np.clip(t, self.losses[0], self.losses[-1])
         point = self.losses.searchsorted(within, "right") - 1
         log_s = self._log_s[point] + self._slopes[point] * (within - self.losses[point])
         return np.where(t < self.lower, 0.0, log_s)
 
     def area(self, attachment: Floats, limit: Floats, curve: Curve) -> Estimate:
-        self._refuse_beyond(attachment, attachment + limit)
+        self.refuse_beyond(attachment, attachment + limit)
         return super().area(attachment, limit, curve)
 
     def quantile(self, log_u: Floats) -> Floats:
