@@ -21,7 +21,7 @@ from phxl import __version__
 from phxl.desktop.install import PINS
 from phxl.desktop.interpreter import PYTHON_VERSIONS
 from phxl.excel.settings import dll_name
-from phxl.files import UsageError, write_atomically
+from phxl.files import UsageError, check_free, write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
 PLATFORM = "win_amd64"
@@ -108,8 +108,7 @@ def pack(wheels: Path) -> bytes:
 
 
 def build(target: Path, pythons: list[Version], force: bool) -> None:
-    if target.exists() and not force:
-        raise UsageError(f"{target} already exists: choose another name, or add --force to replace it.")
+    check_free(target, overwrite=force)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for python in pythons:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from phxl.files import UsageError, write_atomically
+from phxl.files import UsageError, check_free, write_atomically
 
 commands = typer.Typer()
 
@@ -37,8 +37,7 @@ def audit_book(
     if html and html.exists():
         if book.exists() and os.path.samefile(html, book):
             raise UsageError(f"{html} is the workbook itself: choose another name for the report.")
-        if not force:
-            raise UsageError(f"{html} already exists: choose another name, or add --force to replace it.")
+        check_free(html, overwrite=force)
     with in_bulk(), _progress() as progress:
         result = audit(book, ilf or (), progress)
         if html:

@@ -20,7 +20,7 @@ from phxl.desktop.selftest.comparison import FITTED_SHEET, SHEET, Result, Tolera
 from phxl.desktop.selftest.driver import Excel, new_excel
 from phxl.desktop.selftest.report import all_passed, report_text
 from phxl.desktop.windows import current_profile
-from phxl.files import UsageError, write_atomically
+from phxl.files import check_free, write_atomically
 from phxl.headless import Calculator, evaluate
 from phxl.headless.book import as_rows
 from phxl.template import build_rating, build_template
@@ -35,8 +35,7 @@ StartExcel = Callable[[], contextlib.AbstractContextManager[Excel]]
 def selftest_here(report: Path | None, force: bool) -> bool:
     profile = current_profile()
     report = report or profile.documents / f"phxl self-test {datetime.now():%Y-%m-%d %H%M%S}.txt"
-    if report.exists() and not force:
-        raise UsageError(f"{report} already exists: choose another name, or add --force to replace it.")
+    check_free(report, overwrite=force)
     print("Testing phxl in a hidden Excel. This takes a few minutes.")
     facts, results = selftest(new_excel, profile.addin)
     text = report_text(facts, results)
