@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from phxl.cell_error import VALUE, CellError
+from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.block import read_block
 from phxl.cells.layout import Layout, extent, is_label, read_layout
 from phxl.cells.numbers import read_limit, read_number
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, error_code, quoted
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Indices
 
 
 def read_column(value: Cell, read: Callable[[Cell], float] = read_number) -> Understood[Floats]:
@@ -36,6 +36,31 @@ def read_column(value: Cell, read: Callable[[Cell], float] = read_number) -> Und
 
 def read_limits(value: Cell) -> Understood[Floats]:
     return read_column(value, read_limit)
+
+
+def rows_of_layers(attachments: Floats, limits: Floats, most: int, **more: Floats) -> Indices:
+    """The rows that hold a layer. A row that is blank in every column is unused."""
+    columns = {"attachments": attachments, "limits": limits, **more}
+    for name, column in columns.items():
+        if column.size != attachments.size:
+            raise CellError(
+                VALUE,
+                f"{name}: it has {column.size:,} cells for {attachments.size:,} attachments:"
+                " make the ranges the same length",
+            )
+    blank = np.isnan(list(columns.values()))
+    used = np.flatnonzero(~blank.all(axis=0))
+    partial = used[blank[:2, used].any(axis=0)]
+    if partial.size:
+        missing = "attachments" if blank[0, partial[0]] else "limits"
+        raise CellError(
+            VALUE, f"{missing}: cell {partial[0] + 1} is blank: fill it in, or clear the whole layer"
+        )
+    if not used.size:
+        raise CellError(VALUE, "attachments: it is blank: give at least one layer")
+    if used.size > most:
+        raise CellError(NUM, f"attachments: it has more than {most:,} layers: check the range")
+    return used
 
 
 def read_claims(value: Cell) -> Understood[Layout]:

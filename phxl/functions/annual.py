@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
-from phxl.cells.columns import read_column, read_limits
+from phxl.cells.columns import read_column, read_limits, rows_of_layers
 from phxl.cells.numbers import number_text
 from phxl.cells.reading import understand_risk
 from phxl.cells.understood import Understood
@@ -156,24 +156,5 @@ def PH_COMPENSATION(
 ) -> Estimate:
     """Price of per-claim layers as one cover, over the sum of their separate prices."""
     count = claim_count(frequency, severity)
-    return _engine().compensation(count, severity, *_layers(attachments, limits), r)
-
-
-def _layers(attachments: Floats, limits: Floats) -> tuple[Floats, Floats]:
-    """Rows that are blank in both ranges are unused."""
-    if attachments.size != limits.size:
-        raise CellError(
-            VALUE,
-            f"limits: it has {limits.size:,} cells for {attachments.size:,} attachments:"
-            " make the two ranges the same length",
-        )
-    used, limited = ~np.isnan(attachments), ~np.isnan(limits)
-    if (used != limited).any():
-        row = int((used != limited).argmax())
-        name = "limits" if used[row] else "attachments"
-        raise CellError(VALUE, f"{name}: cell {row + 1} is blank: give each layer an attachment and a limit")
-    if not used.any():
-        raise CellError(VALUE, "attachments: it is blank: give at least one layer")
-    if used.sum() > MOST_LAYERS:
-        raise CellError(NUM, f"attachments: it has more than {MOST_LAYERS} layers: check the range")
-    return attachments[used], limits[used]
+    used = rows_of_layers(attachments, limits, MOST_LAYERS)
+    return _engine().compensation(count, severity, attachments[used], limits[used], r)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from phxl.cell_error import NUM, VALUE, CellError
-from phxl.cells.columns import read_column, read_limits
+from phxl.cell_error import NUM, CellError
+from phxl.cells.columns import read_column, read_limits, rows_of_layers
 from phxl.cells.reading import understand_risk
 from phxl.engine.errors import NoAnswer, shown
 from phxl.engine.estimate import Estimate
@@ -57,10 +57,12 @@ def PH_TOWER(
 
     if isinstance(risk, EventTable):
         frequency = claim_count(frequency, risk)
-    starts, widths, quotes = _aligned(attachments, limits, premiums)
-    used = np.flatnonzero(~np.isnan(starts))
-    programme = Programme(risk, frequency, starts[used], widths[used])
-    quotes = quotes[used]
+    used = rows_of_layers(attachments, limits, MOST_LAYERS, premiums=premiums)
+    quotes = premiums[used]
+    if (quotes <= 0).any():
+        least = shown(float(np.nanmin(quotes)))
+        raise CellError(NUM, f"premiums: a quote is {least}, but must be above 0, or blank")
+    programme = Programme(risk, frequency, attachments[used], limits[used])
     attempt = _Attempts()
     layers = range(used.size)
     expected = [attempt(programme.price, 1.0, [i]) for i in layers]
@@ -75,9 +77,9 @@ def PH_TOWER(
         own = [r if isinstance(r := implied[i], float) else np.nan for i in telling]
         fitted = programme.best_r(quotes[telling], np.array(own), telling)
 
-    rows: list[list[Any]] = [[""] * len(HEADER) for _ in starts]
+    rows: list[list[Any]] = [[""] * len(HEADER) for _ in attachments]
     for i, row in enumerate(used.tolist()):
-        start, width, quote = float(starts[row]), float(widths[row]), float(quotes[i])
+        start, width, quote = float(attachments[row]), float(limits[row]), float(quotes[i])
         premium = attempt(programme.price, fitted, [i]) if isinstance(fitted, float) else fitted
         rows[row][:4] = start, width if width < np.inf else "unlimited", "", expected[i]
         rows[row][7:9] = fitted, premium
@@ -91,34 +93,6 @@ def PH_TOWER(
             rows[row][9] = _ratio(quote, premium, less=1.0)
     notes = [f"r is fitted to {len(telling)} of the {len(quoted)} quotes."]
     return Answer([list(HEADER), *rows], "; ".join(attempt.methods), attempt.error, notes)
-
-
-def _aligned(attachments: Floats, limits: Floats, premiums: Floats) -> tuple[Floats, Floats, Floats]:
-    if not attachments.size == limits.size == premiums.size:
-        raise CellError(
-            VALUE,
-            f"attachments, limits and premiums have {attachments.size}, {limits.size} and {premiums.size}"
-            " cells: make the three ranges the same length",
-        )
-    blank = np.isnan([attachments, limits, premiums])
-    partial = np.flatnonzero(blank[:2].any(axis=0) & ~blank.all(axis=0))
-    if partial.size:
-        missing = "attachments" if blank[0, partial[0]] else "limits"
-        raise CellError(
-            VALUE, f"{missing}: cell {partial[0] + 1} is blank: fill it in, or clear the whole layer"
-        )
-    if blank.all():
-        raise CellError(VALUE, "attachments: the range is blank: give at least one layer")
-    if np.count_nonzero(~blank[0]) > MOST_LAYERS:
-        raise CellError(
-            NUM, f"attachments: there are more than {MOST_LAYERS:,} layers: use PH_LAYER for so many"
-        )
-    if (premiums <= 0).any():
-        raise CellError(
-            NUM,
-            f"premiums: a quote is {shown(float(np.nanmin(premiums)))}, but must be above 0, or blank",
-        )
-    return attachments, limits, premiums
 
 
 class _Attempts:
