@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from phxl.functions import PH_EXPLAIN, PH_LAYER, PH_MEAN, PH_MEASURE, PH_SURVIVAL, PH_XOL
+from phxl.functions import PH_COMPENSATION, PH_EXPLAIN, PH_LAYER, PH_MEAN, PH_MEASURE, PH_SURVIVAL, PH_XOL
 from tests.expectations import assert_error, close, column
 
 SAMPLE_PRICE = 1000 + 1500 * (2 / 3) ** 0.5 + 3500 * (1 / 3) ** 0.5
@@ -125,6 +125,9 @@ def test_a_return_period_curve_is_never_extended():
     assert inside == close(4000 * 0.09 / math.log(10))
     assert_error(beyond, "#NUM!", "ends at a loss of 5,000")
     assert_error(PH_XOL(2, CURVE, 1000, 4001, 0), "#NUM!", "not extended")
+    [factors] = PH_COMPENSATION(2, CURVE, column(1000, 3000), column(2000, 9000), [[0, 0.5]])
+    for factor in factors:
+        assert_error(factor, "#NUM!", "not extended")
     assert_error(PH_MEAN(CURVE, 1), "#NUM!", "not extended")
     assert_error(PH_SURVIVAL(CURVE, 6000), "#NUM!", "not extended")
     assert_error(PH_MEASURE(CURVE, "value_at_risk", None, None, 0.999), "#NUM!", "not extended")

@@ -21,7 +21,6 @@ from phxl.engine.numerics import EPS, Floats, Indices, Real
 from phxl.engine.pricing import checked_layers, quietly, raw_price, refuse_infinite, vectors
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.combined import layer
-from phxl.engine.risks.return_period import ReturnPeriodCurve
 
 # Each of the two prices in a ratio is held to ACCURACY.
 _RATIO_ACCURACY = 2 * ACCURACY
@@ -69,8 +68,6 @@ def _each_cover(
 ) -> Estimate:
     attachment, limit, aad, aal = terms
     attachment = checked_layers(severity, attachment, limit)
-    if isinstance(severity, ReturnPeriodCurve):
-        severity.refuse_beyond(attachment, attachment + limit)
     refuse(~((aad >= 0) & (aad < np.inf)), lambda i: f"aad is {shown(aad[i])}, but must be 0 or more")
     refuse(~(aal >= 0), lambda i: f'aal is {shown(aal[i])}, but must be 0 or more, or "unlimited"')
     if rates is not None:

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from phxl.engine import quadrature
-from phxl.engine.distortions.base import PH, Curve
+from phxl.engine.distortions.base import NEGLIGIBLE, PH, Curve
 from phxl.engine.estimate import ACCURACY, Estimate, exact
 from phxl.engine.numerics import EPS, LOG_TINY, NO_AMOUNTS, Floats, Real, product_less_one
 from phxl.engine.roots import first_where
@@ -87,6 +87,9 @@ class Risk(ABC):
     def is_smooth(self) -> bool:
         return False
 
+    def refuse_beyond(self, low: Floats, high: Floats) -> None:  # noqa: B027
+        """Refuses stretches where S is not known. Most risks are known everywhere."""
+
     def prepared(self, reach: Reach) -> Risk:
         """This risk with its tables built, if it needs any. They may stop short of `upper`."""
         return self
@@ -100,7 +103,7 @@ class Risk(ABC):
         """The least t with log S(t) <= log_u."""
         if not log_u.size:
             return NO_AMOUNTS
-        ready = self.prepared(Reach(self.lower, np.inf, 45 - float(log_u.min())))
+        ready = self.prepared(Reach(self.lower, np.inf, NEGLIGIBLE - float(log_u.min())))
         return first_where(lambda t: ready.log_survival(t) <= log_u, ready.lower, ready.upper, log_u.size)
 
     def corners(self, log_u: Floats) -> Floats:

@@ -199,6 +199,7 @@ def layer(risk: Risk, attachment: float = 0.0, limit: float = np.inf) -> Risk:
     (FINITE if risk.lower < 0 else NOT_NEGATIVE).check(attachment=attachment)
     if not limit >= 0:
         raise NoAnswer(f"limit is {shown(limit)}, but must be 0 or more", True)
+    risk.refuse_beyond(np.array([attachment]), np.array([attachment + limit]))
     if attachment == 0 and risk.lower >= 0 and limit >= risk.upper:
         return risk
     part = Layer(risk, attachment, limit)
