@@ -99,7 +99,9 @@ def _table_norm(risk: Discrete, sizes: Floats, p: float) -> Estimate:
     top = log_terms.max()
     value = np.exp(log_terms - top).sum(keepdims=True) ** (1 / p)
     error = 1e-13 + EPS * risk.outcomes.size + risk.survival_error * 1e2
-    return Estimate(value, min(error, 1e-10), "exact sum over the outcomes", float(top / p))
+    return Estimate(
+        value, max(min(error, 1e-10), risk.survival_error), "exact sum over the outcomes", float(top / p)
+    )
 
 
 def _ready(risk: Risk, attachment: float, limit: float, p: float) -> Risk:
