@@ -7,6 +7,10 @@ from typing import Generic, TypeVar
 T = TypeVar("T", covariant=True)
 
 
+class Caveat(str):
+    """A note on something that could change the price. The audit and the workbooks' status lines show it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Understood(Generic[T]):
     value: T

@@ -11,7 +11,7 @@ import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.numbers import number_text
-from phxl.cells.understood import Understood
+from phxl.cells.understood import Caveat, Understood
 from phxl.cells.values import Cell, is_blank
 from phxl.engine.errors import NoAnswer
 from phxl.engine.numerics import Floats
@@ -53,6 +53,11 @@ class Working:
     notes: list[str] = field(default_factory=list)
 
     @property
+    def warnings(self) -> list[str]:
+        """The notes on what could change the price."""
+        return [note for note in self.notes if isinstance(note, Caveat)]
+
+    @property
     def error(self) -> float | None:
         """The largest relative error estimate."""
         known = np.array(np.nan if self.errors is None else self.errors)
@@ -90,7 +95,8 @@ class WorksheetFunction:
         working.formula = self.formula
         for argument, thing in zip(self.arguments, things, strict=False):
             working.inputs.append((argument.name, _described(thing)))
-            working.notes += (f"{argument.name}: {note}" for note in dict.fromkeys(_notes(argument, thing)))
+            for note in dict.fromkeys(_notes(argument, thing)):
+                working.notes.append(type(note)(f"{argument.name}: {note}"))
         if self.cautions and not first_error(things):
             given = {
                 argument.name: _value(thing) for argument, thing in zip(self.arguments, things, strict=True)

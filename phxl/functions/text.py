@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from phxl import __version__
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.composing import compose_text
-from phxl.cells.understood import Understood
+from phxl.cells.understood import Caveat, Understood
 from phxl.cells.values import Cell, is_blank, nearest, pass_on_error, quoted, single_cell, tidy
 from phxl.functions.arguments import Argument
 from phxl.functions.broadcasting import Answer
@@ -79,7 +79,7 @@ def PH_EXPLAIN(
 
 def _lines(working: Working) -> Iterator[tuple[str, Any]]:
     yield from working.inputs
-    yield from (("Note", note) for note in working.notes)
+    yield from (("Warning" if isinstance(note, Caveat) else "Note", note) for note in working.notes)
     if working.formula:
         yield "Formula", working.formula
     if working.method:
