@@ -38,7 +38,9 @@ def build_risk(node: float | Call, notes: list[str] | None = None) -> Risk:
     if chances:
         rest = Call(node.name, tuple(item for item in node.items if item.key != "prob"))
         prob = _named(node.name, chances, ())["prob"]
-        return risks.occasional(build_risk(rest, notes), _number(node.name, "prob", prob))
+        # A curve's notes give its S, which prob changes.
+        risk = build_risk(rest, [] if node.name == "curve" else notes)
+        return _noted(risks.occasional(risk, _number(node.name, "prob", prob)), notes)
     if node.name == "mix":
         return _mixture(_pairs(node.name, node.items), notes)
     if node.name == "profile":
@@ -52,6 +54,10 @@ def build_risk(node: float | Call, notes: list[str] | None = None) -> Risk:
         risk = _build(node, RISKS[node.name], notes)
     else:
         raise unknown_risk(node.name)
+    return _noted(risk, notes)
+
+
+def _noted(risk: Risk, notes: list[str]) -> Risk:
     notes += [note for note in getattr(risk, "notes", ()) if note not in notes]
     return risk
 

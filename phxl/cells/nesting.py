@@ -49,7 +49,8 @@ def too_long(family: str) -> CellError:
 
 def _written(family: str, risk: Risk) -> Call:
     if isinstance(risk, LimitCurve):
-        return Call("curve", tuple(map(Item, risk.limits, risk.factors)))
+        chance = [Item("prob", risk.prob)] if risk.prob < 1 else []
+        return Call("curve", (*map(Item, risk.limits, risk.factors), *chance))
     if not isinstance(risk, Discrete):
         cure = _TAKES_THE_RANGE.get(family, _ANY_FUNCTION)
         raise CellError(VALUE, f"this kind of table cannot be written as text: {cure}")

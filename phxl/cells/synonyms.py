@@ -22,7 +22,11 @@ SYNONYMS: dict[str, dict[str, str]] = {
     "poisson": {"lambda": "mean", "mu": "mean"},
     "binomial": {"size": "n"},
     "negbin": {"mu": "mean", "r": "size"},
+    "wang": {"lambda": "a"},
 }
+
+# Nobody gets this for a variance by mistake, since it needs a level.
+WORDS = {"var": "value_at_risk"}
 
 # Added to any complaint about a family's parameters, so that nobody renames one into a wrong number.
 MEANINGS = {

@@ -9,6 +9,7 @@ from phxl.cells.block import Block
 from phxl.cells.notation import canonical_name
 from phxl.cells.numbers import read_limit, read_number
 from phxl.cells.reading import understand_distortion, understand_risk
+from phxl.cells.synonyms import WORDS
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, is_blank, nearest, pass_on_error, quoted
 from phxl.engine.distortions import Distortion
@@ -74,6 +75,8 @@ def word(what: str, known: list[str], help: str) -> Argument:
         if is_blank(cell):
             raise CellError(VALUE, f"it is blank: use one of {', '.join(known)}")
         name = canonical_name(str(cell))
+        if WORDS.get(name) in known:
+            name = WORDS[name]
         if name not in known:
             raise CellError(VALUE, f"{quoted(cell)} is not {what}: {nearest(name, known)}")
         return Understood(name, name)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from phxl.engine.measures import MEASURES
-from phxl.functions import PH_MEASURE, PH_XOL_MEASURE
+from phxl.functions import PH_MEASURE, PH_XOL, PH_XOL_MEASURE
 from tests.expectations import assert_error, close, column
 
 # 100 xs 100 pays 50 at a rate of 0.4, and 100 at a rate of 0.2.
@@ -85,3 +85,12 @@ def test_oep_of_events():
 )
 def test_bad_input(cells, code, words):
     assert_error(PH_XOL_MEASURE(*cells), code, words)
+
+
+def test_the_market_s_names_for_value_at_risk_and_wang_s_parameter():
+    table = [["Year", "Loss"], [1, 30], [2, 45], [3, 12]]
+    assert PH_XOL_MEASURE("years(n=4)", table, 0, 100, "VaR", 0.7) == 30
+    for text in ("wang(lambda=0.453)", "wang(λ=0.453)"):
+        # An even chance has the normal score 0.
+        expected = (1 + math.erf(0.453 / math.sqrt(2))) / 2
+        assert PH_XOL("years(n=2)", [["Year", "Loss"], [1, 1]], 0, 1, text) == close(expected)

@@ -88,3 +88,18 @@ def test_from_cells():
     assert PH_RISK("curve", [[1, 2, 3, 4], [1, 1.16, 1.28, 1.38]], "scale", 5) == CURVE[:-1] + ", scale=5)"
     assert_error(PH_RISK("curve", [*points, [5, None]]), "#VALUE!", "blank beside")
     assert_error(PH_RISK("curve", [["#REF!", "#REF!"], *points]), "#REF!")
+
+
+def test_a_curve_with_a_chance_of_any_loss_keeps_the_scale_of_its_table():
+    levs = "curve(1m: 200k, 2m: 280k, 5m: 420k, prob=0.2)"
+    assert PH_LAYER(levs, 0, 5e6, 1) == close(420e3)
+    assert PH_LAYER(levs, 0, 2e6, 0.5) == close(1e6 * (0.2**0.5 + 0.08**0.5))
+    assert PH_XOL("poisson(mean=2)", levs, 1e6, 4e6, 1) == close(440e3, 1e-6)
+    assert PH_MEASURE(levs, "VaR", None, None, [[0.5, 0.9, 0.93]]) == [[0, 1e6, 2e6]]
+    assert PH_SURVIVAL(levs, 0) == close(0.2)
+    for beyond in (
+        PH_SURVIVAL(levs, 5e6),
+        PH_LAYER(levs, 0, 6e6, 1),
+        PH_MEASURE(levs, "VaR", None, None, 0.99),
+    ):
+        assert_error(beyond, "#NUM!", "ends at 5,000,000")

@@ -88,7 +88,8 @@ def log_survival(risk: Risk, amount: float) -> float:
         return float(np.log(risk.probabilities[risk.outcomes > amount].sum()))
     if isinstance(risk, LimitCurve):
         slopes = np.diff(risk.factors, prepend=0.0) / np.diff(risk.limits, prepend=0.0)
-        return float(np.log(slopes[min(bisect_right(risk.limits, amount), slopes.size - 1)] / slopes[0]))
+        slope = slopes[min(bisect_right(risk.limits, amount), slopes.size - 1)]
+        return float(np.log(risk.prob * slope / slopes[0])) if amount >= 0 else 0.0
     if isinstance(risk, ReturnPeriodCurve):
         return _log_on_curve(risk, amount)
     if isinstance(risk, BetaMixture):

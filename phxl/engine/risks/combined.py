@@ -16,6 +16,7 @@ from phxl.engine.estimate import Estimate, one_by_one
 from phxl.engine.numerics import EPS, Floats, Real
 from phxl.engine.risks.base import Reach, Risk
 from phxl.engine.risks.discrete import Discrete, certain, from_log_exceedance
+from phxl.engine.risks.ilf_table import LimitCurve
 from phxl.engine.roots import first_where
 from phxl.engine.weights import normalised
 
@@ -165,6 +166,9 @@ def mixture(parts: Sequence[tuple[float, Risk]]) -> Risk:
 def occasional(risk: Risk, prob: float) -> Risk:
     """`risk` with chance `prob`, and otherwise no loss."""
     FRACTION.check(prob=prob)
+    if isinstance(risk, LimitCurve) and prob:
+        # A mixture would look past the curve's last limit for its quantiles.
+        return replace(risk, prob=risk.prob * prob)
     return mixture([(prob, risk), (1 - prob, certain(0.0))])
 
 

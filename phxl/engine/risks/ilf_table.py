@@ -30,14 +30,19 @@ class LimitCurve(Risk):
     factors: tuple[float, ...]
     """Concave, and in proportion to the limited expected value at each limit."""
     mended: tuple[str, ...] = field(default=(), compare=False)
-    formula = "S(t) = the slope of the table at t, over its first slope; points are joined by straight lines"
+    prob: float = 1.0
+    """The chance of any loss."""
+    formula = (
+        "S(t) = the slope of the table at t over its first slope, times the chance of any loss;"
+        " points are joined by straight lines"
+    )
 
     @cached_property
     def _log_levels(self) -> Floats:
         """log S below each limit."""
         slopes = np.diff(self.factors, prepend=0.0) / np.diff(self.limits, prepend=0.0)
         with np.errstate(divide="ignore"):
-            return np.minimum.accumulate(np.log(slopes / slopes[0]))
+            return np.minimum.accumulate(np.log(slopes / slopes[0])) + np.log(self.prob)
 
     @cached_property
     def _known_to(self) -> float:
@@ -47,8 +52,8 @@ class LimitCurve(Risk):
     @cached_property
     def _table(self) -> Discrete:
         """The claims of unknown size lie just past all that may be asked."""
-        outcomes = np.array([*self.limits[:-1], self._known_to * (1 + 8 * EPS)])
-        return from_log_exceedance(outcomes, np.append(self._log_levels[1:], -np.inf))
+        outcomes = np.array([0.0, *self.limits[:-1], self._known_to * (1 + 8 * EPS)])
+        return from_log_exceedance(outcomes, np.append(self._log_levels, -np.inf))
 
     @property
     def notes(self) -> list[str]:
