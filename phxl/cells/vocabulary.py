@@ -123,7 +123,7 @@ RISKS: dict[str, list[Form]] = {
     ],
     "pig": [_form(risks.PoissonInverseGaussian, "mean", "variance")],
     "genpoisson": [_form(risks.GeneralisedPoisson, "mean", "variance")],
-    "years": [_form(Years, "n")],
+    "years": [_form(Years, "n"), _form(Years, "n", "samples")],
     "layer": [_form(risks.layer, "risk", unnamed=1, attachment=0.0, limit=float("inf"))],
     "above": [_form(risks.above, "risk", "threshold", unnamed=1)],
     "below": [_form(risks.below, "risk", "threshold", unnamed=1)],

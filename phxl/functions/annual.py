@@ -63,6 +63,8 @@ def claim_count(frequency: Risk | None, severity: Risk) -> Risk:
         # A rounded weight, such as 0.000033, does not give the number.
         n = round(severity.stated_years or 0, 6)
         stated = f"{n:.0f}" if n and n == int(n) else "..."
+        if severity.sample_ids.size > 1 and severity.sample_ids[-1] > 0:
+            stated += f", samples={severity.sample_ids[-1]:.0f}"
         raise CellError(
             VALUE,
             "frequency: a year loss table leaves out the years with no loss, so it needs their number:"

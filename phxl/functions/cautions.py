@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.year_table import DatedSample, Years, YearTable
 from phxl.engine.errors import shown
 from phxl.engine.risks.discrete import Events
@@ -15,6 +16,8 @@ Given = Mapping[str, Any]
 
 # Years that fill so little of n would do so by chance less often than this.
 _UNLIKELY = 1e-6
+# Weights that add up to this may be all of the chance, rounded.
+_NEARLY_ALL = 0.99
 
 _CURVES = {
     "occurrence": "This is the year's largest event alone, with no second event and no reinstatement."
@@ -45,6 +48,7 @@ def on_claims(frequency: Any, severity: Any) -> Iterator[str]:
     table = severity.by_year if isinstance(severity, DatedSample) else severity
     if isinstance(table, YearTable) and isinstance(frequency, Years):
         yield from _on_years(table, frequency.n)
+        yield from _on_samples(table, frequency.samples)
     elif isinstance(severity, Events) and frequency is not None:
         yield f"The frequency replaces the table's {shown(severity.rate)} a year. Leave it blank to use that."
     elif isinstance(severity, ReturnPeriodCurve) and severity.basis == "occurrence" and frequency is None:
@@ -59,8 +63,24 @@ def _on_years(table: YearTable, n: float) -> Iterator[str]:
     yield f"The table lists {table.years_listed:,} of the {shown(n)} years. The others have no loss."
     if table.span > n or table.span < n * _UNLIKELY ** (1 / table.years_listed):
         yield f"The years run from {table.first:.0f} to {table.last:.0f}, but n is {shown(n)}: check it."
-    if gains := np.count_nonzero(table.losses < 0):
+    if table.weights is not None:
+        total = f"Each year has its weight as its chance, and these add up to {table.total_weight:.6g}."
+        is_short = table.years_listed == n and table.total_weight < _NEARLY_ALL
+        yield Caveat(f"{total} No year is left for the rest, which counts as no loss.") if is_short else total
+    if gains := np.count_nonzero(table.amounts < 0):
         yield f"Losses below 0 count as no loss, in {gains:,} of the rows."
+
+
+def _on_samples(table: YearTable, samples: float | None) -> Iterator[str]:
+    if table.samples is None or samples is None or (last := table.sample_ids[-1]) < 1:
+        return
+    if statistics := np.count_nonzero(table.samples < 0):
+        yield f"A sample id below 0 marks a model's statistic, so {statistics:,} of the rows are left out."
+    if samples > 2 * last or last < samples * _UNLIKELY ** (1 / table.years_listed):
+        yield Caveat(
+            f"The sample ids run only to {last:.0f}, but samples is {shown(samples)}, and the others count as"
+            " no loss: check it."
+        )
 
 
 def _on_rates_beside_layers(rates: Any, *layers: Any) -> Iterator[str]:
@@ -91,8 +111,11 @@ def on_measure(given: Given) -> Iterator[str]:
         return
     if measure == "exhaustion_chance" and aal == np.inf:
         yield "With no aal the cover is never exhausted. With k reinstatements, aal is (k + 1) x limit."
-    if measure in ("aep", "oep") and isinstance(frequency, Years) and period > frequency.n:
-        yield f"The return period is beyond the table's {shown(frequency.n)} years: this is its worst year."
+    table = given["severity"].by_year if isinstance(given["severity"], DatedSample) else given["severity"]
+    if measure in ("aep", "oep") and isinstance(frequency, Years) and isinstance(table, YearTable):
+        years = frequency.n * (frequency.samples or 1)
+        if table.weights is None and period > years:
+            yield f"The return period is beyond the table's {shown(years)} years: this is its worst year."
 
 
 def on_tower(given: Given) -> Iterator[str]:

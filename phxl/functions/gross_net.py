@@ -51,7 +51,7 @@ def PH_GROSS_NET(
 ) -> Answer:
     """From a year loss table: gross, ceded and net losses at each return period, and their means."""
     # Imported here, to keep the FFT off the path to a first cell.
-    from phxl.engine.annual.terms.gross_net import PlacedLayers, at_return_periods, gross_ceded_net
+    from phxl.engine.annual.terms.gross_net import PlacedLayers, gross_ceded_net, periods_and_mean
 
     claim_count(frequency, severity)
     table = severity.by_year if isinstance(severity, DatedSample) else severity
@@ -69,17 +69,18 @@ def PH_GROSS_NET(
     if not asked.size:
         raise CellError(VALUE, "return_periods: it is blank: give at least one, such as 200")
     periods = return_periods[asked]
-    found = np.array([periods, *(at_return_periods(amounts, frequency.n, periods) for amounts in yearly)])
+    *found, means = np.array([periods_and_mean(table, frequency, row, periods) for row in yearly]).T.tolist()
     rows: list[list[Any]] = [[""] * len(HEADER) for _ in return_periods]
-    for row, figures in zip(asked, found.T.tolist(), strict=True):
-        rows[row] = figures
-    means = ["Mean", *(yearly.sum(axis=1) / frequency.n).tolist()]
+    for row, period, figures in zip(asked, periods.tolist(), found, strict=True):
+        rows[row] = [period, *figures]
     notes = [
         "Each column is in its own order, so ceded and net need not add up to gross, except in the mean."
     ]
-    if (periods > frequency.n).any():
+    if table.weights is None and (periods > frequency.n * (frequency.samples or 1)).any():
         notes.append("A return period beyond the number of years gives the worst year.")
-    return Answer([list(HEADER), *rows, means], "the years in order of each total", 64 * EPS, notes)
+    return Answer(
+        [list(HEADER), *rows, ["Mean", *means]], "the years in order of each total", 64 * EPS, notes
+    )
 
 
 def _for_each_layer(name: str, column: Floats | None, blank: float, layers: int) -> Floats:

@@ -19,7 +19,7 @@ from phxl.engine.pricing import checked_layers
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.combined import layer
 from phxl.engine.risks.counts import Poisson
-from phxl.engine.risks.discrete import certain, sample_with_zeros
+from phxl.engine.risks.discrete import Discrete, certain
 from phxl.engine.roots import first_where
 
 TIE = 1e-12
@@ -48,7 +48,8 @@ def claims_of(frequency: Risk, severity: Risk) -> Claims:
     table = severity.by_year if isinstance(severity, DatedSample) else severity
     if isinstance(frequency, Years) and isinstance(table, YearTable):
         table.check_covers(frequency.n)
-        return _Listed(table, frequency.n)
+        table.check_samples(frequency)
+        return _Listed(table, frequency)
     return _Drawn(frequency, severity)
 
 
@@ -92,23 +93,27 @@ def _share_of_claims(count: Frequency, chance: float) -> float:
 @dataclass(frozen=True)
 class _Listed(Claims):
     table: YearTable
-    years: float
+    years: Years
 
     def checked(self, attachments: Floats, limits: Floats) -> Floats:
         return checked_layers(certain(0.0), attachments, limits)
 
     def _paid(self, attachment: float, limit: float) -> Floats:
-        return np.clip(self.table.losses - attachment, 0, limit)
+        return np.clip(self.table.amounts - attachment, 0, limit)
 
     def total(self, attachment: float, limit: float) -> Risk:
         return self.joint_total(np.array([attachment]), np.array([limit]))
 
     def joint_total(self, attachments: Floats, limits: Floats) -> Risk:
         paid = sum(map(self._paid, attachments, limits), np.zeros(1))
-        return sample_with_zeros(self.table.yearly_totals(paid), self.years)
+        return self.table.distribution(self.table.sums_by_year(paid), self.years)
 
     def largest(self, attachment: float, limit: float, period: float) -> Estimate:
-        largest = sample_with_zeros(self.table.yearly_largest(self._paid(attachment, limit)), self.years)
-        return exact(
-            largest.quantile(np.log([(1 - TIE) / period])), "the years in order of their largest loss"
-        )
+        largest = self.table.largest_by_year(self._paid(attachment, limit))
+        found = at_return_periods(self.table.distribution(largest, self.years), np.array([period]))
+        return exact(found, "the years in order of their largest loss")
+
+
+def at_return_periods(yearly: Discrete, periods: Floats) -> Floats:
+    """The most that a year reaches with a chance of 1 / period or more: of n years, the n / period-th."""
+    return yearly.quantile(np.log((1 - TIE) / periods))

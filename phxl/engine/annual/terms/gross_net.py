@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.engine.annual.terms.claims import TIE, claims_of
+from phxl.engine.annual.terms.claims import at_return_periods, claims_of
 from phxl.engine.annual.terms.cover import checked_terms
 from phxl.engine.catastrophe.year_table import Years, YearTable
 from phxl.engine.errors import NoAnswer, refuse, shown
@@ -30,25 +30,20 @@ def gross_ceded_net(table: YearTable, years: Years, layers: PlacedLayers) -> Flo
         )
     except NoAnswer as failure:
         raise NoAnswer(str(failure), True) from None
-    gross = table.sums_by_year(np.maximum(table.losses, 0))
+    gross = table.sums_by_year(np.maximum(table.amounts, 0))
     ceded = np.zeros(gross.size)
     for attachment, limit, share, aad, aal in zip(*layers, strict=True):
-        total = table.sums_by_year(np.clip(table.losses - attachment, 0, limit))
+        total = table.sums_by_year(np.clip(table.amounts - attachment, 0, limit))
         ceded += share * np.clip(total - aad, 0, aal)
     return np.array([gross, ceded, gross - ceded])
 
 
-def at_return_periods(amounts: Floats, years: float, periods: Floats) -> Floats:
-    """The (years / period)-th largest of the amounts, among which the years not listed count as 0."""
+def periods_and_mean(table: YearTable, years: Years, yearly: Floats, periods: Floats) -> Floats:
+    """One of those rows at each return period, and last its mean."""
     refuse(
         ~((periods >= 1) & (periods < np.inf)),
         lambda i: (
             f"a return period is {shown(periods[i])}, but must be 1 or more: for the 1-in-200, give 200"
         ),
     )
-    ranks = np.ceil((1 - TIE) * years / periods)
-    # Layers that overlap can leave a year's net loss below 0, and so below the years not listed.
-    above, unlisted = np.count_nonzero(amounts > 0), years - amounts.size
-    falling = np.insert(np.sort(amounts)[::-1], above, 0.0)
-    places = np.where(ranks <= above, ranks - 1, np.maximum(above, ranks - unlisted))
-    return falling[places.astype(np.intp)]
+    return np.append(at_return_periods(table.distribution(yearly, years), periods), table.mean(yearly, years))

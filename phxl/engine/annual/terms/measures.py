@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phxl.engine import measures, pricing
-from phxl.engine.annual.terms.claims import TIE, claims_of
+from phxl.engine.annual.terms.claims import TIE, at_return_periods, claims_of
 from phxl.engine.annual.terms.cover import Cover, checked_terms, each_cover
 from phxl.engine.errors import NoAnswer, refuse, shown
 from phxl.engine.estimate import Estimate, exact, one_by_one
 from phxl.engine.numerics import EPS
 from phxl.engine.risks.base import Risk
+from phxl.engine.risks.discrete import Discrete
 
 # A return period becomes a level, 1 - 1 / period, which has too few digits beyond this.
 _LONGEST_PERIOD = 1e7
@@ -45,6 +46,9 @@ def _exhaustion_chance(cover: Cover) -> Estimate:
 def _aep(cover: Cover, period: float) -> Estimate:
     if period == 1:
         return exact(np.clip([cover.total.lower - cover.aad], 0, cover.aal), "the least loss")
+    if isinstance(cover.total, Discrete) and not cover.total.survival_error:
+        reached = at_return_periods(cover.total, np.array([period]))
+        return exact(np.clip(reached - cover.aad, 0, cover.aal), "the years in order of their total")
     # Just past the level, since at a tie the value at risk is the foot of the step and this is its top.
     level = 1 - (1 - TIE) / period + 4 * EPS
     found = measures.measure(cover.total, "value_at_risk", cover.aad, cover.aal, level)
