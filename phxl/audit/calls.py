@@ -1,6 +1,6 @@
 """The phxl calls of a workbook, each made once, and many at a time where a function broadcasts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -50,6 +50,7 @@ class PhxlCall:
     arguments: tuple[Argument, ...]
     # None until the call is made.
     result: Result = None
+    warnings: Sequence[str] = ()
     verdict: Verdict | None = None
 
     @property
@@ -129,13 +130,16 @@ def _make(calls: list[PhxlCall]) -> None:
     """Calls that differ only in numbers become one call on columns."""
     function = FUNCTIONS[calls[0].function]
     if len(calls) > 1 and (columns := _as_columns(calls)):
-        results = function(*columns)
-        if isinstance(results, list) and len(results) == len(calls):
+        working = function.work(*columns, described=False)
+        results, warnings = working.result, working.warnings
+        # A function's own cautions look at its numbers, so they may hold for only some of the calls.
+        if isinstance(results, list) and len(results) == len(calls) and not (warnings and function.cautions):
             for call, (result,) in zip(calls, results, strict=True):
-                call.result = result
+                call.result, call.warnings = result, warnings
             return
     for call in calls:
-        call.result = function(*call.cell_values)
+        working = function.work(*call.cell_values, described=False)
+        call.result, call.warnings = working.result, working.warnings or ()
 
 
 def _as_columns(calls: list[PhxlCall]) -> list[Result] | None:

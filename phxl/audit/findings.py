@@ -23,6 +23,7 @@ KINDS = {
     "methods-disagree": Kind("error", "The two methods disagree", True),
     "absurd-price": Kind("warning", "A price is absurd for its layer"),
     "check-fails": Kind("warning", "The workbook's own check fails"),
+    "doubtful-input": Kind("warning", "A call may not read its input as meant"),
     "typed-over": Kind("warning", "A formula is typed over", True),
     "inconsistent-formula": Kind("warning", "A formula differs from its neighbours", True),
     "formula-changed": Kind("warning", "A formula has changed"),

@@ -34,28 +34,30 @@ def compose_text(family: str, cells: Sequence[Cell]) -> Understood[object]:
     name = notation.canonical_name(family)
     if name not in RISKS | DISTORTIONS | LISTS:
         raise unknown_risk(name)
-    call = _call(name, cells)
+    notes: list[str] = []
+    call = _call(name, cells, notes)
     is_distortion = name in DISTORTIONS or any(
         isinstance(item.value, Call) and item.value.name in DISTORTIONS for item in call.items
     )
     text = str(call)
     if len(text) > notation.LONGEST_TEXT:
         raise too_long(name)
-    return understand_distortion(text) if is_distortion and name != "sum" else understand_risk(text)
+    composed = understand_distortion(text) if is_distortion and name != "sum" else understand_risk(text)
+    return Understood(composed.value, composed.account, list(dict.fromkeys([*notes, *composed.notes])))
 
 
-def _call(family: str, cells: Sequence[Cell]) -> Call:
+def _call(family: str, cells: Sequence[Cell], notes: list[str]) -> Call:
     if family == "sum":
-        return Call(family, tuple(_terms(cells)))
+        return Call(family, tuple(_terms(cells, notes)))
     if family == "profile" and len(cells) == 1 and not is_one_cell(cells[0]) and _starts_with_words(cells[0]):
         # Only its headings can say whether the numbers are rates or expected losses.
-        written, _ = range_as_text(family, cells[0])
+        written, _ = range_as_text(family, cells[0], notes)
         if written.name != family:
             raise CellError(
                 VALUE, 'a profile is a column of risk texts, beside one headed "rate" or "expected loss"'
             )
         return written
-    return Call(family, tuple(_items(family, cells)))
+    return Call(family, tuple(_items(family, cells, notes)))
 
 
 def _starts_with_words(value: Cell) -> bool:
@@ -63,14 +65,14 @@ def _starts_with_words(value: Cell) -> bool:
     return isinstance(first, str) and (_is_risk_text(first) or not _is_value(first))
 
 
-def _terms(cells: Sequence[Cell]) -> Iterator[Item]:
+def _terms(cells: Sequence[Cell], notes: list[str]) -> Iterator[Item]:
     """Each cell is a risk. So is a whole range, unless it lists risk texts. Blank cells are spare."""
     for argument in cells:
         rows = as_rows(argument)
         filled = [cell for row in rows for cell in row if not is_blank(cell)]
         is_list = min(len(rows), len(rows[0])) == 1 and any(map(_is_risk_text, filled))
         if len(filled) > 1 and not is_list:
-            yield Item(None, range_as_text("sum", rows)[0])
+            yield Item(None, range_as_text("sum", rows, notes)[0])
             continue
         for cell in filled:
             pass_on_error(cell, "a part")
@@ -78,14 +80,14 @@ def _terms(cells: Sequence[Cell]) -> Iterator[Item]:
                 yield Item(None, _value(cell))
 
 
-def _items(family: str, cells: Sequence[Cell]) -> Iterator[Item]:
+def _items(family: str, cells: Sequence[Cell], notes: list[str]) -> Iterator[Item]:
     pairs = list(_pairs(family, cells))
     for key, value in pairs:
         name = _name_in(key)
         try:
             if not _is_name(name) and family not in LISTS:
                 raise CellError(VALUE, "that is not a name: give each parameter as a name and then a value")
-            written, rate = range_as_text(family, value) if is_range(value) else (_value(value), None)
+            written, rate = range_as_text(family, value, notes) if is_range(value) else (_value(value), None)
             if rate and family == "compound" and len(pairs) == 1:
                 yield Item("frequency", Call("poisson", (Item("mean", rate),)))
             yield Item(name if _is_name(name) else read_number(key), written)

@@ -22,9 +22,13 @@ _LARGEST_DENOMINATOR = 10**7
 _ROUNDING = 1e-12
 
 
-def range_as_text(family: str, cells: Cell) -> tuple[Call, float | None]:
-    """The risk that a range describes, to go inside `family`, and its yearly number of claims, if any."""
+def range_as_text(family: str, cells: Cell, notes: list[str]) -> tuple[Call, float | None]:
+    """The risk that a range describes, to go inside `family`, and its yearly number of claims, if any.
+
+    `notes` gains those on how the range was read, of which the text keeps no trace.
+    """
     understood = understand_risk(cells)
+    notes += understood.notes
     risk = understood.value
     rate = risk.rate if isinstance(risk, Events) else None
     if isinstance(understood.account, ProfileAccount):

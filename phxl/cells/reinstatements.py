@@ -9,7 +9,7 @@ from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.block import Block, read_block
 from phxl.cells.columns import read_column
 from phxl.cells.numbers import number_text, parse_number
-from phxl.cells.understood import Understood
+from phxl.cells.understood import Caveat, Understood
 from phxl.cells.values import Cell, as_rows, error_code, is_one_cell, quoted, single_cell, tidy
 from phxl.engine.annual.terms.reinstatements import Rates, Unlimited
 
@@ -129,15 +129,23 @@ def _from_rates(value: Cell) -> Understood[Rates]:
     rates = column.value[given[0] : given[-1] + 1].tolist()
     if given.size < len(rates) or given[0] > len(column.notes):
         raise CellError(VALUE, "a blank comes before a rate: write 0 for a free reinstatement")
-    return _described(rates, [*column.notes, *_taken_for_a_count(rates)])
+    has_sign = any(
+        isinstance(cell, str) and cell.rstrip().endswith("%") for row in as_rows(value) for cell in row
+    )
+    return _described(rates, [*column.notes, *([] if has_sign else _taken_for_a_count(rates))])
 
 
 def _taken_for_a_count(rates: list[float]) -> list[str]:
     if rates == [0]:
-        return ['0 is one free reinstatement. For no reinstatement, write "none".']
+        return [Caveat('0 is one free reinstatement. Write "none" for none, or "1 free" if it is meant.')]
     if len(rates) == 1 and rates[0] >= 2 and rates[0] == int(rates[0]):
         count = int(rates[0])
-        return [f'{count} is one reinstatement at {count}00%. For {count} of them, write "{count}@100%".']
+        return [
+            Caveat(
+                f'{count} is one reinstatement at {count}00%. For {count} of them, write "{count}@100%";'
+                f' if the rate is meant, write "1@{count}00%".'
+            )
+        ]
     return []
 
 

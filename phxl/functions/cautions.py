@@ -1,4 +1,7 @@
-"""Notes for PH_EXPLAIN where a call is valid, but may not mean what its author thinks."""
+"""Notes where a call is valid, but may not mean what its author thinks.
+
+The audit warns of each Caveat, so those are kept for what is more often a slip than meant.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -62,7 +65,9 @@ def _on_years(table: YearTable, n: float) -> Iterator[str]:
         return
     yield f"The table lists {table.years_listed:,} of the {shown(n)} years. The others have no loss."
     if table.span > n or table.span < n * _UNLIKELY ** (1 / table.years_listed):
-        yield f"The years run from {table.first:.0f} to {table.last:.0f}, but n is {shown(n)}: check it."
+        yield Caveat(
+            f"The years run from {table.first:.0f} to {table.last:.0f}, but n is {shown(n)}: check it."
+        )
     if table.weights is not None:
         total = f"Each year has its weight as its chance, and these add up to {table.total_weight:.6g}."
         is_short = table.years_listed == n and table.total_weight < _NEARLY_ALL
@@ -92,7 +97,7 @@ def _on_rates_beside_layers(rates: Any, *layers: Any) -> Iterator[str]:
         for length in (*column.shape, np.count_nonzero(~np.isnan(column)))
     }
     if isinstance(rates, list) and len(rates) > 1 and len(rates) in lengths:
-        yield (
+        yield Caveat(
             f"Every layer has all {len(rates)} reinstatements. To give each layer its own,"
             ' write a text beside each, such as "1@100%".'
         )
@@ -106,16 +111,26 @@ def on_cover(given: Given) -> Iterator[str]:
 
 def on_measure(given: Given) -> Iterator[str]:
     yield from on_claims(given["frequency"], given["severity"])
-    measure, period, aal, frequency = (given[name] for name in ("measure", "parameter", "aal", "frequency"))
-    if not (isinstance(measure, str) and isinstance(period, float) and isinstance(aal, float)):
+    measure, aal = given["measure"], given["aal"]
+    if not isinstance(measure, str):
         return
-    if measure == "exhaustion_chance" and aal == np.inf:
+    if measure == "exhaustion_chance" and isinstance(aal, float) and aal == np.inf:
         yield "With no aal the cover is never exhausted. With k reinstatements, aal is (k + 1) x limit."
-    table = given["severity"].by_year if isinstance(given["severity"], DatedSample) else given["severity"]
-    if measure in ("aep", "oep") and isinstance(frequency, Years) and isinstance(table, YearTable):
+    if measure in ("aep", "oep"):
+        yield from _on_return_periods(given["frequency"], given["severity"], given["parameter"])
+
+
+def on_gross_net(given: Given) -> Iterator[str]:
+    yield from on_claims(given["frequency"], given["severity"])
+    yield from _on_return_periods(given["frequency"], given["severity"], given["return_periods"])
+
+
+def _on_return_periods(frequency: Any, severity: Any, periods: Any) -> Iterator[str]:
+    table = severity.by_year if isinstance(severity, DatedSample) else severity
+    if isinstance(frequency, Years) and isinstance(table, YearTable) and table.weights is None:
         years = frequency.n * (frequency.samples or 1)
-        if table.weights is None and period > years:
-            yield f"The return period is beyond the table's {shown(years)} years: this is its worst year."
+        if np.any(periods > years):
+            yield Caveat(f"A return period beyond the table's {shown(years)} years gives its worst year.")
 
 
 def on_tower(given: Given) -> Iterator[str]:

@@ -26,7 +26,7 @@ HEADER = ["Return period", "Gross", "Ceded", "Net"]
     "by its share; net is gross less ceded in each year; each column is the (n / return period)-th "
     "largest year",
     returns_table=True,
-    cautions=cautions.on_cover,
+    cautions=cautions.on_gross_net,
 )
 def PH_GROSS_NET(
     frequency: Annotated[Risk, whole_range(understand_risk, 'The years simulated, such as "years(n=1000)".')],
@@ -76,8 +76,6 @@ def PH_GROSS_NET(
     notes = [
         "Each column is in its own order, so ceded and net need not add up to gross, except in the mean."
     ]
-    if table.weights is None and (periods > frequency.n * (frequency.samples or 1)).any():
-        notes.append("A return period beyond the number of years gives the worst year.")
     return Answer(
         [list(HEADER), *rows, ["Mean", *means]], "the years in order of each total", 64 * EPS, notes
     )

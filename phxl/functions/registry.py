@@ -88,14 +88,16 @@ class WorksheetFunction:
         return self._calculate(self._read(cells)).result
 
     @quietly
-    def work(self, *cells: Cell) -> Working:
+    def work(self, *cells: Cell, described: bool = True) -> Working:
+        """Unless `described`, the inputs are not put into words."""
         things = self._read(cells)
         single = self.shortcut(cells) if self.shortcut else None
         working = Working(single.value, single.method, single.error) if single else self._calculate(things)
         working.formula = self.formula
         for argument, thing in zip(self.arguments, things, strict=False):
-            working.inputs.append((argument.name, _described(thing)))
-            for note in dict.fromkeys(_notes(argument, thing)):
+            if described:
+                working.inputs.append((argument.name, _described(thing)))
+            for note in () if type(thing) is float else dict.fromkeys(_notes(argument, thing)):
                 working.notes.append(type(note)(f"{argument.name}: {note}"))
         if self.cautions and not first_error(things):
             given = {

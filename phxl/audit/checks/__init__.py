@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from phxl.audit.checks.absurd_prices import absurd_prices
 from phxl.audit.checks.buried_factors import buried_factors
+from phxl.audit.checks.caveats import caveats
 from phxl.audit.checks.check_cells import failing_checks
 from phxl.audit.checks.habits import habits
 from phxl.audit.checks.hidden_cells import hidden_inputs
@@ -32,4 +33,5 @@ def warnings(
     yield from stored_errors(model, {finding.where for finding in errors if finding.kind == "call-fails"})
     yield from failing_checks(model)
     yield from absurd_prices(model, results, subjects)
+    yield from caveats(subjects)
     yield from habits(model.book, subjects)

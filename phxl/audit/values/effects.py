@@ -19,7 +19,7 @@ _SEARCH_BUDGET = 3_000_000
 # A phxl formula costs as much as this many others.
 _CALL_COST = 3
 # A warning that reaches a price by an unknown amount ranks as if it moved it by this much.
-_ASSUMED_MOVE = {"absurd-price": 1e3, "check-fails": 1.0, "stored-error": 1.0}
+_ASSUMED_MOVE = {"absurd-price": 1e3, "check-fails": 1.0, "stored-error": 1.0, "doubtful-input": 0.1}
 _ASSUMED_OTHERWISE = 1e-4
 _ORDER = {kind: rank for rank, kind in enumerate(KINDS)}
 
