@@ -15,8 +15,8 @@ import numpy as np
 
 from phxl.cell_error import CellError
 from phxl.cells.numbers import parse_column, read_number
-from phxl.cells.values import COM_ERROR_RANGE, Cell, Rows, as_rows, is_blank, is_range
-from phxl.engine.numerics import Floats, Indices
+from phxl.cells.values import COM_ERROR_RANGE, Cell, Rows, as_rows, error_code, is_blank, is_range
+from phxl.engine.numerics import Floats, Indices, Mask
 
 Place = tuple[int, int]
 _NUMBER_OR_BLANK = {float, int, np.float64, NoneType}
@@ -40,6 +40,16 @@ class Block:
     decimal: str | None = None
     """The decimal mark that the range's numbers typed as text agree on."""
     transposed: bool = False
+    source: str = "the range"
+    """For a message."""
+
+    @cached_property
+    def is_number(self) -> Mask:
+        return ~np.isnan(self.numbers)
+
+    @cached_property
+    def is_filled(self) -> Mask:
+        return self.is_number | (self.codes > 0) if len(self.words) > 1 else self.is_number
 
     @cached_property
     def others(self) -> dict[Place, Cell]:
@@ -50,6 +60,21 @@ class Block:
         places = zip(rows.tolist(), columns.tolist(), strict=True)
         return dict(zip(places, map(self.words.__getitem__, self.codes[rows, columns].tolist()), strict=True))
 
+    def words_in(self, row: int) -> dict[int, Cell]:
+        """By column."""
+        return {at: self.words[self.codes[row, at]] for at in np.flatnonzero(self.codes[row]).tolist()}
+
+    @staticmethod
+    def picker(rows: Indices) -> slice | Indices:
+        """A slice copies nothing."""
+        return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < rows.size else rows
+
+    def pass_on_errors(self) -> None:
+        suspects = (code for code, cell in enumerate(self.words) if type(cell) is not str or "#" in cell)
+        if errors := [code for code in suspects if error_code(self.words[code])]:
+            row, column = np.argwhere(np.isin(self.codes, errors))[0].tolist()
+            raise self.refusal((row, column))
+
     def transpose(self) -> Block:
         return replace(self, numbers=self.numbers.T, codes=self.codes.T, transposed=not self.transposed)
 
@@ -59,14 +84,14 @@ class Block:
         if self.transposed:
             row, column = column, row
         if columns == 1 or rows == 1:
-            return f"row {row + 1} of the range" if columns == 1 else f"column {column + 1} of the range"
-        return f"row {row + 1}, column {column + 1} of the range"
+            return f"{f'row {row + 1}' if columns == 1 else f'column {column + 1}'} of {self.source}"
+        return f"row {row + 1}, column {column + 1} of {self.source}"
 
     def row_name(self, row: int) -> str:
-        return f"{'column' if self.transposed else 'row'} {row + 1} of the range"
+        return f"{'column' if self.transposed else 'row'} {row + 1} of {self.source}"
 
     def column_name(self, column: int) -> str:
-        return f"{'row' if self.transposed else 'column'} {column + 1} of the range"
+        return f"{'row' if self.transposed else 'column'} {column + 1} of {self.source}"
 
     def refusal(self, place: Place) -> CellError:
         """Why the cell at this place is not a number."""

@@ -6,12 +6,13 @@ import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.block import read_block
+from phxl.cells.tables.amounts import Amounts, find_amounts, no_amounts
 from phxl.cells.tables.bands import band_ends, labelled_bands
-from phxl.cells.tables.doubts import refuse_doubtful, refuse_points_of_curve
+from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import WEIGHTS, Role
-from phxl.cells.tables.outcomes import refuse_non_counts
-from phxl.cells.tables.roles import amounts_column, no_amounts, read_roles
-from phxl.cells.tables.table import Column, Table, span
+from phxl.cells.tables.outcomes import refuse_non_counts, refuse_unless_list
+from phxl.cells.tables.roles import read_roles, refuse_several_tables
+from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell
 from phxl.engine.errors import shown
@@ -82,35 +83,36 @@ class ClaimGroups:
 @quietly
 def read_claims(value: Cell) -> Understood[ClaimList | ClaimGroups]:
     table = read_roles(read_block(value))
+    refuse_several_tables(table)
     is_banded = labelled_bands(table) or (table.having(Role.FROM, Role.TO) and len(table.columns) > 1)
     is_counted = table.having(Role.COUNT) or not table.having(Role.AMOUNT)
     if is_banded and is_counted and (counts := table.one(Role.COUNT) or table.one(Role.UNKNOWN)):
         groups = _groups(table, counts)
         account = f"{shown(groups.counts.sum())} claims in {groups.counts.size:,} bands"
-        return Understood(groups, account, table.all_notes())
-    amounts = table.values(_amounts(table))
-    return Understood(
-        ClaimList(amounts, table), f"{amounts.size:,} claims, {span(amounts)}", table.all_notes()
-    )
+        used = [counts, labelled_bands(table), *table.having(Role.FROM, Role.TO, Role.EXPOSURE)]
+        return Understood(groups, account, table.notes_after(used))
+    column, parts = _amounts(table)
+    amounts = table.values(column)
+    account = f"{amounts.size:,} claims, {span(amounts)}"
+    return Understood(ClaimList(amounts, table), account, table.notes_after([column], parts))
 
 
-def _amounts(table: Table) -> Column:
+def _amounts(table: Table) -> Amounts:
     if len(table.having(Role.UNKNOWN)) > 1 and not table.having(Role.AMOUNT):
         raise CellError(
             VALUE,
             'it has several columns of numbers: head the amounts of the claims "loss", or head grouped claims'
             ' "from", "to" and "count"',
         )
-    amounts = amounts_column(table)
+    amounts = find_amounts(table)
     if amounts is None:
         raise no_amounts(table)
     for column in table.columns:
-        if column is not amounts and (cure := _cure(table, column)):
+        if column is not amounts.column and (cure := _cure(table, column)):
             raise CellError(
                 VALUE, f"{column.name} holds {column.role.value}, which a fit must allow for: {cure}"
             )
-    refuse_doubtful(table, amounts)
-    refuse_points_of_curve(table)
+    refuse_unless_list(table, amounts, next(iter(table.having(Role.YEAR)), None))
     return amounts
 
 

@@ -13,6 +13,7 @@ Rows = Sequence[Sequence[Cell]]
 _COM_ERRORS = {COM_ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
 # Excel keeps adding errors, all numbered from 2000.
 COM_ERROR_RANGE = (COM_ERROR_BASE + 2000, COM_ERROR_BASE + 2099)
+MOST_LISTED = 8
 COM_OMITTED = -2147352572
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 
@@ -89,6 +90,12 @@ def quoted(cell: Cell) -> str:
         return str(cell).upper()
     text = "".join(letter if letter.isprintable() else " " for letter in str(cell)[:61])
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def listed(items: Sequence[str], most: int = MOST_LISTED) -> str:
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

@@ -4,6 +4,7 @@ from phxl.functions.allocation import PH_ALLOCATE
 from phxl.functions.annual import PH_COMPENSATION, PH_XOL, PH_XOL_IMPLIED_R, PH_XOL_MEASURE
 from phxl.functions.fitting import PH_FIT, PH_FIT_TABLE
 from phxl.functions.gross_net import PH_GROSS_NET
+from phxl.functions.loss_runs import PH_CLAIMS, PH_TRIANGLE
 from phxl.functions.measures import PH_DISTANCE, PH_MEASURE, RIGHT_TAIL_INDEX
 from phxl.functions.payoff import PH_PAYOFF
 from phxl.functions.pricing import (
@@ -24,6 +25,7 @@ __all__ = [
     "FUNCTIONS",
     "PH_ALLOCATE",
     "PH_CALIBRATE",
+    "PH_CLAIMS",
     "PH_COMPENSATION",
     "PH_DISTANCE",
     "PH_EXPLAIN",
@@ -41,6 +43,7 @@ __all__ = [
     "PH_RISK",
     "PH_SURVIVAL",
     "PH_TOWER",
+    "PH_TRIANGLE",
     "PH_VERSION",
     "PH_XOL",
     "PH_XOL_IMPLIED_R",

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from phxl.cells.columns import read_column
-from phxl.cells.tables.scenarios import Scenarios, read_scenarios
+from phxl.cells.scenarios import Scenarios, read_scenarios
 from phxl.engine.allocation import allocate
 from phxl.engine.numerics import Floats
 from phxl.functions import arguments

@@ -12,7 +12,7 @@ from phxl.audit.second.approx import Approx, CannotConfirm
 from phxl.audit.second.areas import EXPECTATION, weigh
 from phxl.audit.second.checks import ANNUAL, EXACT, accuracy_of, implied_r
 from phxl.audit.second.layers import Check, Claim, G, price
-from phxl.cells.tables.scenarios import Scenarios
+from phxl.cells.scenarios import Scenarios
 from phxl.engine.annual.terms.reinstatements import Rates
 from phxl.engine.catastrophe.year_table import YearTable
 from phxl.engine.numerics import Floats

@@ -1,5 +1,7 @@
-"""Ranges with headings, as brokers and catastrophe models keep them.
+"""Ranges with headings, as cedants, brokers and catastrophe models keep them.
 
-`headings` and `labels` are the vocabulary. `layout` finds the rows and columns, less the `summaries`, and
-`roles` settles what each column is. The set of roles then decides the kind of table, in `kinds`.
+`layout` finds the rows and columns, less the `summaries`. The `headings` and `labels` propose a role for each
+`column`, which its cells confirm in `roles`, and the set of roles decides the kind of table, in `kinds`.
+Nothing is priced until `amounts` finds no money left out, and `rows` no sign that a row is something else.
+Each step returns a new value, and alters none.
 """

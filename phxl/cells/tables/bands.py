@@ -4,9 +4,9 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.tables import labels
-from phxl.cells.tables.headings import Role
-from phxl.cells.tables.roles import some_words
-from phxl.cells.tables.table import Column, Table
+from phxl.cells.tables.column import Column
+from phxl.cells.tables.headings import WEIGHTS, Role
+from phxl.cells.tables.table import Table
 from phxl.cells.values import quoted
 from phxl.engine.numerics import Floats
 
@@ -17,11 +17,22 @@ _GAP_TO_WIDTH = 0.02
 
 def labelled_bands(table: Table) -> Column | None:
     for column in table.having(Role.REMARK):
-        words = some_words(table, column)
+        words = column.labels
         is_other = column.heading.says("age|ages|term|insured|tiv|premium|limits?")
         if words and not is_other and 2 * sum(bool(labels.band(word)) for word in words) >= len(words):
             return column
     return None
+
+
+def refuse_bands(table: Table, column: Column) -> None:
+    ends = table.having(Role.FROM, Role.TO) if column.role is not Role.AMOUNT else []
+    sizes = table.having(Role.REMARK, saying="size|amount") if column.role in WEIGHTS else []
+    if bands := [one for one in (labelled_bands(table), *ends, *sizes) if one and one is not column]:
+        raise CellError(
+            VALUE,
+            f"{column.name} goes with the bands of size in {bands[0].name}, and is not a list of losses:"
+            ' fit a family to the bands and their "count" with PH_FIT, and price that',
+        )
 
 
 def band_ends(table: Table) -> tuple[Floats, Floats] | None:
@@ -31,8 +42,10 @@ def band_ends(table: Table) -> tuple[Floats, Floats] | None:
         end = next((column for column in table.columns if column.heading.is_just("max|maximum")), None)
     if start or end:
         unknown = np.full(table.rows.size, np.nan)
-        lower = _ends(table, start, np.nan) if start else unknown
-        upper = _ends(table, end, np.inf) if end else unknown
+        lower = (
+            np.nan_to_num(open_ended(table, start, np.nan), nan=np.nan, posinf=np.nan) if start else unknown
+        )
+        upper = open_ended(table, end, np.inf) if end else unknown
     elif column := labelled_bands(table):
         lower, upper = _from_labels(table, column)
     else:
@@ -40,16 +53,15 @@ def band_ends(table: Table) -> tuple[Floats, Floats] | None:
     return _joined(lower, upper)
 
 
-def _ends(table: Table, column: Column, blank: float) -> Floats:
-    column.is_used = True
+def open_ended(table: Table, column: Column, blank: float) -> Floats:
+    """With a word such as "unlimited" as infinity."""
     for row in np.flatnonzero(column.codes).tolist():
-        if not labels.is_open_end(table.block.words[column.codes[row]]):
+        if not labels.is_open_end(column.words[column.codes[row]]):
             raise table.block.refusal((int(table.rows[row]), column.index))
-    return np.where(np.isnan(column.numbers), blank, column.numbers)
+    return np.where(column.codes > 0, np.inf, np.nan_to_num(column.numbers, nan=blank))
 
 
 def _from_labels(table: Table, column: Column) -> tuple[Floats, Floats]:
-    column.is_used = True
     ends = []
     for row, code in enumerate(column.codes.tolist()):
         word = table.block.words[code]

@@ -1,32 +1,38 @@
-"""What a catastrophe model writes: exceedance curves, event loss tables and year loss tables."""
-
-from typing import Literal
+"""What a catastrophe model writes: exceedance curves and event loss tables."""
 
 import numpy as np
 
-from phxl.cell_error import NUM, VALUE, CellError
+from phxl.cell_error import VALUE, CellError
+from phxl.cells.tables import labels
+from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import Heading, Role, read_heading
-from phxl.cells.tables.outcomes import Reading, running_chances
-from phxl.cells.tables.roles import several_tables, some_words
-from phxl.cells.tables.table import Column, Table, names, span
+from phxl.cells.tables.outcomes import running_chances
+from phxl.cells.tables.roles import several_tables
+from phxl.cells.tables.table import Reading, Table, names, span
+from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.event_table import uncertain_events
-from phxl.engine.catastrophe.year_table import year_table
 from phxl.engine.errors import shown
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Indices
 from phxl.engine.risks import EventTable, ReturnPeriodCurve
+from phxl.engine.risks.return_period import Basis
 
-Basis = Literal["occurrence", "aggregate"]
 _SHORT_NAMES: dict[Basis, str] = {"occurrence": "oep", "aggregate": "aep"}
 _LONG_NAMES: dict[Basis, str] = {"occurrence": "oep|occ|occurrence", "aggregate": "aep|agg|aggregate"}
 # Oasis's EPType. 2 and 4 are the averages beyond each point of these two.
 _EP_TYPES: dict[float, Basis] = {1: "occurrence", 3: "aggregate"}
-# Oasis writes the weight of a period to six decimals.
-_WEIGHT_ROUNDING = 5e-7
 _PERSPECTIVE = "gross|net|ground up|gu|retained|ceded"
 
 
-def is_curve(table: Table, amounts: Column, column: Column) -> bool:
-    """Whether chances of exceedance are points on a curve, as against the steps of a table of outcomes."""
+def is_curve(amounts: Column, column: Column) -> bool:
+    """Whether chances are points on a curve, as against the steps of a table of outcomes."""
+    if column.role is not Role.EXCEEDANCE or not column.has_numbers:
+        return column.role is Role.CHANCE and amounts.heading.says("[oa]?ep") and not column.adds_up_to_one
+    if column.heading.says(r"rates?|freq\w*"):
+        raise CellError(
+            VALUE,
+            f'the heading {column.name} could mean a chance or an annual rate: head chances "EP", or turn'
+            ' each rate into 1 - EXP(-rate) and head those "OEP"',
+        )
     if column.heading.says("[oa]?ep|annual|occurrence|aggregate|poe") or amounts.heading.says("[oa]?ep|pml"):
         return True
     return column.heading.says(r"exceed\w* prob\w*|prob\w* of exceed\w*") and not (column.numbers <= 0).any()
@@ -34,23 +40,25 @@ def is_curve(table: Table, amounts: Column, column: Column) -> bool:
 
 def read_curve(table: Table, amounts: Column, column: Column) -> Reading:
     losses = table.values(amounts)
-    if column.role is Role.RETURN_PERIOD:
-        periods = table.values(column)
-        table.refuse(
-            column, periods < 1, 'a return period is 1 year or more: if these are chances, head them "EP"'
-        )
-    else:
-        with np.errstate(divide="ignore"):
-            periods = 1 / np.clip(_exceedance(table, column), 0, 1)
+    periods = table.values(column) if column.role is Role.RETURN_PERIOD else 1 / _exceedance(table, column)
+    # A model that counts events, not years, gives such periods to its smallest losses.
+    short = periods < 1
+    is_foot = (periods > 0) & (losses <= losses[~short].min(initial=np.inf)) & (np.count_nonzero(~short) > 1)
+    table.refuse(
+        column, short & ~is_foot, 'a return period is 1 year or more: if these are chances, head them "EP"'
+    )
     table.refuse(amounts, losses < 0, "a loss on a curve cannot be negative")
+    notes = (
+        [f"Left out {short.sum():,} of the points, whose return period is below 1."] if short.any() else []
+    )
     if table.has_event_ids:
-        table.notes.append(
-            "The rows are taken as points of one curve. If each is an event with its own return period,"
-            ' give 1 over it under "rate".'
-        )
-    basis = _basis(table, amounts, column)
+        cure = 'If each is an event with its own return period, give 1 over it under "rate".'
+        notes.append(Caveat(f"The rows are taken as points of one curve. {cure}"))
+    basis, stated_in = _basis(table, amounts, column)
     kind = f"an {basis} curve" if basis else "a return-period curve"
-    return ReturnPeriodCurve(losses, periods, basis), f"{losses.size:,} points of {kind}, {span(losses)}"
+    losses, periods = losses[~short], periods[~short]
+    account = f"{losses.size:,} points of {kind}, {span(losses)}"
+    return Reading(ReturnPeriodCurve(losses, periods, basis), account, [amounts, column, stated_in], notes)
 
 
 def _exceedance(table: Table, column: Column) -> Floats:
@@ -62,22 +70,21 @@ def _exceedance(table: Table, column: Column) -> Floats:
             f"under {column.name}, {shown(largest)} may mean {shown(100 * largest)}% or {shown(largest)}%:"
             ' for the first, head the column "EP"; for the second, divide it by 100 and head it "EP"',
         )
-    return chances
+    return np.clip(chances, 0, 1)
 
 
-def _basis(table: Table, amounts: Column, column: Column) -> Basis | None:
+def _basis(table: Table, amounts: Column, column: Column) -> tuple[Basis | None, Column | None]:
     """From the most telling of the rows, the headings and the titles."""
     for other in table.columns:
         if other.heading.is_just("ep type") and other.has_numbers:
-            other.is_used = True
             if other.numbers[0] not in _EP_TYPES:
                 raise CellError(
                     VALUE,
                     f"{other.name} is {shown(other.numbers[0])}, which is not a curve of losses: select the"
                     " rows of 1 for the occurrence curve, or of 3 for the aggregate one",
                 )
-            return _EP_TYPES[other.numbers[0]]
-        words = [read_heading(word) for word in some_words(table, other) if isinstance(word, str)]
+            return _EP_TYPES[other.numbers[0]], other
+        words = [read_heading(word) for word in other.labels if isinstance(word, str)]
         if tail := [word for word in words if word.says("t ?va ?r|tce")]:
             raise CellError(
                 VALUE,
@@ -87,77 +94,67 @@ def _basis(table: Table, amounts: Column, column: Column) -> Basis | None:
         if len(found) > 1:
             raise several_tables(other, ["OEP", "AEP"])
         if found:
-            other.is_used = True
-            return found[0]
+            return found[0], other
     found = _named([amounts.heading, column.heading], _LONG_NAMES)
     if len(found) > 1:
         raise CellError(
             VALUE, f"{names([amounts, column])} belong to different curves: select the two columns of one"
         )
     found = found or _named(list(map(read_heading, table.titles)), _SHORT_NAMES)
-    return found[0] if len(found) == 1 else None
+    return found[0] if len(found) == 1 else None, None
 
 
 def _named(texts: list[Heading], spellings: dict[Basis, str]) -> list[Basis]:
     return [basis for basis, pattern in spellings.items() if any(text.says(pattern) for text in texts)]
 
 
-def read_rates(table: Table, column: Column) -> Floats:
+def read_rates(table: Table, column: Column) -> tuple[Floats, list[str]]:
     rates = table.values(column)
     table.refuse(column, rates < 0, "a rate cannot be negative")
-    if not column.heading.in_per_cent:
-        return rates
-    if rates.max() > 1:
-        return rates / 100
-    table.notes.append(
-        f"Under {column.name}, 0.01 is taken as 1%. If it means 0.01%, divide the column by 100."
-    )
-    return rates
+    for unit in table.having(*Role, saying="freq\\w* unit"):
+        if not all(map(labels.is_yearly, unit.labels)):
+            raise CellError(
+                VALUE, f"{unit.name} is not 1/year: make the rates yearly, and leave that column out"
+            )
+    if not column.heading.in_per_cent or rates.max() > 1:
+        return rates / 100 if column.heading.in_per_cent else rates, []
+    return rates, [f"Under {column.name}, 0.01 is taken as 1%. If it means 0.01%, divide the column by 100."]
 
 
 def read_events(table: Table, amounts: Column, column: Column) -> Reading:
-    losses, rates = table.values(amounts), read_rates(table, column)
-    if repeated := _repeated_event(table):
+    losses, (rates, notes) = table.values(amounts), read_rates(table, column)
+    if repeated := repeated_event(table, np.zeros(losses.size, np.intp)):
         raise CellError(
             VALUE,
             f"{repeated}: give each event one row, with its whole loss and its rate once; if they are"
             " separate events, leave the ids out",
         )
-    deviations = _deviations(table, losses)
+    deviations, used = _deviations(table, losses), [amounts, column, *table.having(Role.DEVIATION)]
     if deviations is None or not deviations.any():
         events = EventTable(losses, rates)
-        return events, f"{losses.size:,} events, {shown(events.rate)} a year in all, {span(losses)}"
-    risk, all_or_nothing = uncertain_events(rates, losses, deviations, table.values(_exposure(table)))
+        account = f"{losses.size:,} events, {shown(events.rate)} a year in all, {span(losses)}"
+        return Reading(events, account, used, notes)
+    exposure = _exposure(table)
+    risk, all_or_nothing = uncertain_events(rates, losses, deviations, table.values(exposure))
     if all_or_nothing:
-        table.notes.append(
+        notes.append(
             f"{all_or_nothing:,} of the events have a deviation too large for any beta variable. Each is"
             " taken to lose nothing or its whole exposure, with the same mean."
         )
-    return risk, (
+    account = (
         f"{losses.size:,} events, {shown(risk.rate)} a year in all, with mean losses {span(losses)};"
         " each loss is its exposure times a beta variable"
     )
+    return Reading(risk, account, [*used, exposure], notes)
 
 
-def _repeated_event(table: Table, years: Floats | None = None) -> str | None:
+def repeated_event(table: Table, years: Indices) -> str | None:
     """Two rows of one event, in one year, as when a model writes a row for each region or line."""
-    ids = [column for column in table.having(Role.ID) if column.heading.says("event")]
-    if len(ids) != 1:
+    ids = table.having(Role.ID, saying="event")
+    if len(ids) != 1 or ids[0].is_unique:
         return None
-    keys = (
-        np.where(ids[0].codes > 0, -0.5 - ids[0].codes, ids[0].numbers)
-        if ids[0].distinct_codes
-        else ids[0].numbers
-    )
-    if (keys[1:] > keys[:-1]).all():
-        return None
-    if years is not None:
-        keys = keys + years * (np.nanmax(keys) - np.nanmin(keys) + 1)
-    ordered = np.sort(keys)
-    if not (repeated := ordered[1:][ordered[1:] == ordered[:-1]]).size:
-        return None
-    first, second = np.flatnonzero(keys == repeated[0])[:2].tolist()
-    return f"{table.place(first)} and {table.place(second)} have the same {ids[0].name}"
+    events = paired(years, ids[0].keys)
+    return table.two_alike(events, ids[0]) if distinct(events) < events.size else None
 
 
 def _deviations(table: Table, means: Floats) -> Floats | None:
@@ -189,9 +186,7 @@ def _deviations(table: Table, means: Floats) -> Floats | None:
 
 def _exposure(table: Table) -> Column:
     """Of Oasis's four, MaxLoss is the one that bounds the loss."""
-    bounds = [
-        column for column in table.having(Role.EXPOSURE) if column.heading.says(r"max\w* (?:\w+ )?loss")
-    ]
+    bounds = table.having(Role.EXPOSURE, saying=r"max\w* (?:\w+ )?loss")
     exposure = bounds[0] if len(bounds) == 1 else table.one(Role.EXPOSURE)
     if exposure is None:
         raise CellError(
@@ -200,61 +195,3 @@ def _exposure(table: Table) -> Column:
             ' loss: add a column headed "exposure"',
         )
     return exposure
-
-
-def year_column(table: Table) -> Column | None:
-    """Beside its Period, Oasis writes the Year in which each event falls."""
-    years = table.having(Role.YEAR)
-    simulated = [column for column in years if not column.heading.says("year|yr")]
-    return simulated[0] if len(simulated) == 1 else table.one(Role.YEAR)
-
-
-def read_years(table: Table, amounts: Column, column: Column, weight: Column | None) -> Reading:
-    losses = table.values(amounts)
-    for deviation in table.having(Role.DEVIATION):
-        if (deviation.numbers > 0).any():
-            raise CellError(
-                VALUE,
-                f"{deviation.name} cannot be used in a year loss table: give the model's sampled losses, or"
-                " leave the column out to price the mean losses, which understates a high layer",
-            )
-    in_words = not column.has_numbers
-    if in_words:
-        column.is_used = True
-        years = _years_in_words(table, column)
-    else:
-        years = table.values(column)
-    # A simulation may draw one event twice in a year, so this is no fault in itself.
-    if repeated := _repeated_event(table, years):
-        table.notes.append(
-            f"In one year, {repeated}. Each row is layered alone: if they are parts of one event, add them up"
-            " first."
-        )
-    stated = _stated_years(table, weight) if weight else None
-    risk = year_table(years, losses, also_a_sample=in_words, stated_years=stated)
-    what = "equally likely outcomes, each with its year" if in_words else "losses of a year loss table"
-    return risk, f"{losses.size:,} {what}, {span(losses)}"
-
-
-def _years_in_words(table: Table, column: Column) -> Floats:
-    """Case and spaces do not make another year."""
-    codes: dict[str, int] = {}
-    years = np.zeros(len(table.block.words))
-    texts = ("".join(str(word).lower().split()) for word in table.words(column))
-    years[column.distinct_codes] = [codes.setdefault(text, len(codes)) for text in texts]
-    return years[column.codes]
-
-
-def _stated_years(table: Table, column: Column) -> int | None:
-    weights = table.values(column)
-    table.refuse(
-        column,
-        (weights != weights[0]) | (weights <= 0),
-        "the years of a year loss table must be equally likely: add up each year's loss to the layer in"
-        " cells, and price those with their weights as probabilities",
-    )
-    years = round(1 / weights[0])
-    if years < 1:
-        raise CellError(NUM, f"{column.name} is {shown(weights[0])}, but a year's weight is at most 1")
-    is_exact = abs(years * weights[0] - 1) < 1e-9 and years**2 * _WEIGHT_ROUNDING < 1e4
-    return years if is_exact or years**2 * _WEIGHT_ROUNDING < 0.5 else None

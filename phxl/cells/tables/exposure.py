@@ -1,4 +1,4 @@
-"""Tables for exposure rating: a profile of classes or bands, and increased limit factors."""
+"""Tables for exposure rating: a profile of classes or bands, and factors or shares by limit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,14 +7,22 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.numbers import number_text
+from phxl.cells.tables.bands import open_ended
 from phxl.cells.tables.catastrophe import read_rates
-from phxl.cells.tables.headings import Role
-from phxl.cells.tables.outcomes import Reading
-from phxl.cells.tables.table import MOST_LISTED, Column, Table, span
+from phxl.cells.tables.column import Column
+from phxl.cells.tables.headings import PREMIUM, WEIGHTS, Role
+from phxl.cells.tables.table import Reading, Table, span
 from phxl.cells.understood import Understood
+from phxl.cells.values import MOST_LISTED
 from phxl.engine.errors import NoAnswer, shown
-from phxl.engine.risks import Risk, limit_curve
+from phxl.engine.numerics import Floats
+from phxl.engine.risks import Risk, limit_curve, occasional
 from phxl.engine.risks.profile import claim_rates, profile
+
+# Above this, a loss ratio is in per cent.
+_HIGHEST_LOSS_RATIO = 5
+_LOSS_RATIO = "ratio|e?lr|schadenquote"
+_SCALE_WORDS = "insured|tiv|tsi|si|mpl|pml|eml|deductible|retention|limit|exposure|first loss|scale|premium"
 
 ReadText = Callable[[str], Understood[Risk]]
 
@@ -30,32 +38,57 @@ class ProfileAccount:
 
 
 def read_profile(table: Table, texts: Column, read_text: ReadText) -> Reading:
-    column = table.one(Role.RATE) or table.one(Role.EXPECTED)
-    if column is None:
-        raise CellError(
-            VALUE,
-            f"{texts.name} holds risk texts, but nothing says how often each has a claim: head the numbers"
-            ' beside them "rate" (claims a year) or "expected loss" (a year), or join the texts with'
-            " mix(...)",
-        )
-    weights = read_rates(table, column) if column.role is Role.RATE else table.values(column)
-    table.refuse(column, weights < 0, "an expected loss cannot be negative")
-    texts.is_used = True
+    rates = table.one(Role.RATE)
+    used = [rates] if rates else _expected_loss(table, texts)
+    weights, notes = (
+        read_rates(table, rates) if rates else (np.prod([_figures(table, one) for one in used], 0), [])
+    )
     # A band with no business may have no curve either.
     rows = np.flatnonzero(weights > 0).tolist()
     if not rows:
-        raise CellError(VALUE, f"{column.name} is 0 in every row: at least one class must have claims")
+        raise CellError(VALUE, f"{used[0].name} is 0 in every row: at least one class must have claims")
     read = [_risk(table, texts, row, read_text) for row in rows]
     parts = [one.value for one in read]
-    table.notes += list(dict.fromkeys(note for one in read for note in one.notes))[:MOST_LISTED]
+    notes += list(dict.fromkeys(note for one in read for note in one.notes))[:MOST_LISTED]
     try:
-        rates = weights[rows] if column.role is Role.RATE else claim_rates(parts, weights[rows])
-        risk = profile(parts, rates)
+        claims = weights[rows] if rates else claim_rates(parts, weights[rows])
+        risk = profile(parts, claims)
     except NoAnswer as error:
         if not isinstance(error.where, np.ndarray):
             raise
         raise NoAnswer(f"at {table.place(rows[int(np.argmax(error.where))])}, {error}", True) from None
-    return risk, ProfileAccount([(rate, one.text) for rate, one in zip(rates.tolist(), read, strict=True)])
+    account = ProfileAccount([(rate, one.text) for rate, one in zip(claims.tolist(), read, strict=True)])
+    return Reading(risk, account, [texts, *used], notes)
+
+
+def _expected_loss(table: Table, texts: Column) -> list[Column]:
+    """The columns whose product it is."""
+    ratios = table.having(*Role, saying=_LOSS_RATIO)
+    if expected := table.recast(ratios, Role.UNKNOWN).one(Role.EXPECTED):
+        return [expected]
+    premiums = table.having(Role.UNKNOWN, Role.AMOUNT, saying=PREMIUM)
+    if len(premiums) != 1 or len(ratios) != 1:
+        raise CellError(
+            VALUE,
+            f"{texts.name} holds risk texts, but nothing says how often each has a claim: head the numbers"
+            ' beside them "rate" (claims a year) or "expected loss" (a year), or give one "premium" and one'
+            ' "loss ratio", or join the texts with mix(...)',
+        )
+    return premiums + ratios
+
+
+def _figures(table: Table, column: Column) -> Floats:
+    figures = table.values(column)
+    table.refuse(column, figures < 0, "an expected loss cannot be negative")
+    if not column.heading.says(_LOSS_RATIO):
+        return figures
+    is_high = figures > _HIGHEST_LOSS_RATIO
+    table.refuse(
+        column,
+        is_high & (not column.heading.in_per_cent),
+        'a loss ratio is a fraction: or add "(%)" to its heading',
+    )
+    return figures / 100 if is_high.any() else figures
 
 
 def _risk(table: Table, texts: Column, row: int, read_text: ReadText) -> Understood[Risk]:
@@ -68,11 +101,49 @@ def _risk(table: Table, texts: Column, row: int, read_text: ReadText) -> Underst
         raise CellError(error.code, f"at {table.place(row, texts)}, {error.message}") from None
 
 
-def read_factors(table: Table, column: Column) -> Reading:
-    limits = table.one(Role.LIMIT) or table.one(Role.AMOUNT) or table.one(Role.UNKNOWN)
+def read_by_limit(table: Table) -> Reading | None:
+    """Factors, limited expected values, shares of the loss above or below each limit, or a first-loss scale."""
+    column = table.one(Role.ILF)
+    if column is None or len(table.columns) == 1:
+        return _read_scale(table)
+    limits = (
+        table.one(Role.LIMIT)
+        or table.one(Role.THRESHOLD)
+        or table.one(Role.AMOUNT)
+        or table.one(Role.UNKNOWN)
+    )
     if limits is None:
+        if scale := _read_scale(table):
+            return scale
         raise CellError(VALUE, f'{column.name} needs the limits beside it: include them, headed "limit"')
-    amounts = table.values(limits)
-    curve = limit_curve(amounts, table.values(column))
-    table.notes += curve.notes
-    return curve, f"{amounts.size:,} increased limit factors, at limits {span(amounts)}"
+    is_finite = (ends := open_ended(table, limits, np.nan)) != np.inf
+    amounts, factors = ends[is_finite], table.values(column)[is_finite]
+    if column.heading.says("excess"):
+        factors = (100 if factors.max() > 1 else 1) - factors
+    curve = limit_curve(amounts, factors)
+    risk: Risk = curve
+    if column.heading.says("lev|las|limited"):
+        table.refuse(
+            column, column.numbers > limits.numbers, "a limited expected value cannot pass its limit"
+        )
+        risk = occasional(curve, curve.factors[0] / curve.limits[0])
+    account = f"{amounts.size:,} figures under {column.name}, at limits {span(amounts)}"
+    return Reading(risk, account, [limits, column], curve.notes)
+
+
+def _read_scale(table: Table) -> Reading | None:
+    """Two shares that reach the whole together, that of the loss ahead of that of the sum insured."""
+    numeric = [column for column in table.columns if column.has_numbers]
+    if len(numeric) != 2 or not any(column.heading.says(_SCALE_WORDS) for column in numeric):
+        return None
+    if any(
+        one.heading.role in WEIGHTS or one.numbers.max() not in (1, 100) or one.numbers.size < 3
+        for one in numeric
+    ):
+        return None
+    value, loss = sorted((column.numbers / column.numbers.max() for column in numeric), key=np.sum)
+    if (value > loss).any() or (value == loss).all() or (np.diff(loss[np.argsort(value)]) < 0).any():
+        return None
+    curve = limit_curve(value, loss)
+    account = f"a first-loss scale of {value.size:,} points, in fractions of the sum insured"
+    return Reading(curve, account, numeric, curve.notes)

@@ -27,7 +27,7 @@ class Role(Enum):
     RISK = "risk texts"
     LIMIT = "policy limits"
     THRESHOLD = "thresholds"
-    ILF = "increased limit factors"
+    ILF = "factors by limit"
     FROM = "the lower ends of bands"
     TO = "the upper ends of bands"
     FLAG = "flags"
@@ -69,9 +69,26 @@ AMOUNT_WORDS = (
     "loss|losses|amount|amounts|amt|outcome|outcomes|size|severity|cost|costs|value|incurred|paid|outstanding"
     "|reserves?|ultimate|indemnity|damage|gross|net|ground up|fgu|gu|gul|retained|ceded|alae|expenses?|mean"
     "|average|avg|totals?|pml|payments?|recovery|recoveries|result|ratio|schaden\\w*|betrag|montant|importe"
+    "|impact"
 )
+# What a heading says of its column beyond its role. None of these is needed to raise a doubt.
+PAID = "paid|payments?|settled|bezahlt|zahlung\\w*|pay[ée]\\w*|pagado|pagato"
+OUTSTANDING = "outstanding|reserves?|o s|os"
+INCURRED = "incurred|ultimate"
+PREMIUM = "premiums?|[gn][wne]p|e?gnpi|pr[äa]e?mien?|primes?|primas?"
+CLAIM = "claims?|clm|loss|case|schaden\\w*|sinistr[eo]|siniestro"
+EVENT = "event|storm|cat|catastrophe"
+SAMPLE = "sample|sidx|simul|realisation|realization"
+VALUATION = "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag"
+TRANSACTION = "payment|paid|pay|transaction|trans|txn|booking|booked|posting|movement|cheque|check"
+OCCURRED = "loss|accident|occurrence|incident|event|dol|origin"
+PART = (
+    "policy|police|poliz\\w+|p[óo]liza|vertrag\\w*|contract|treaty|account|insured|risk|loc|location|site|line"
+    "|coverage|cover|section|peril|region|zone|area|zip|postcode|cause|class|lob|portfolio|model code"
+)
+"""A way to divide the business, so that rows which differ in it are different losses."""
 _NUMBER = "number|no|nr|nbr|num|n"
-_YEAR = "year|yr|period|trial|simulation|sim|iteration|season|jahr|ann[ée]e|ay|uwy|uy|yoa"
+_YEAR = "year|yr|period|trial|simulation|sim|iteration|season|\\w*jahr|ann[ée]e|ay|uwy|uy|yoa"
 _RATE_OF_SOMETHING_ELSE = (
     "burn|burning|exchange|fx|interest|discount|premium|line|inflation|tax|trend|growth|commission|change"
     "|combined|technical|quoted|damage|hazard"
@@ -80,14 +97,15 @@ _RATE_OF_SOMETHING_ELSE = (
 # Whole phrases, wherever they stand in a heading. The first that fits decides.
 _PHRASES = [
     (Role.SPLIT, r"^(?:summary|sample|anls|analysis|ensemble) (?:id|type|number|no)$|^sidx$"),
+    (Role.SPLIT, r"^(?:simul|reali[sz]ation)(?: id| number| no)?$"),
     (Role.SPLIT, r"^ep (?:\w+ )?(?:calc|type)\b|^(?:financial )?persp(?:ective)?(?: code)?$|^catalog type"),
     (Role.YEAR_WEIGHT, rf"^(?:{_YEAR}) weight$"),
     (
         Role.STATISTIC,
-        r"\b(?:t ?va ?r|c ?va ?r|tce|cte|aal|average annual loss|pure premium|expected shortfall)\b",
+        r"\b(?:t ?va ?r|c ?va ?r|tce|cte|aal|aai|eai|average annual loss|pure premium|expected shortfall)\b",
     ),
     (Role.AMOUNT, r"\b(?:return period|rp|[oa]?ep|exceedance) (?:gross |net )?loss(?:es)?\b(?! prob)"),
-    (Role.AMOUNT, r"\bprobable\b|^loss(?:es)? (?:at|by|for) (?:each )?(?:return|rp)"),
+    (Role.AMOUNT, r"^at event$|\bprobable\b|^loss(?:es)? (?:at|by|for) (?:each )?(?:return|rp)"),
     (Role.AMOUNT, r"^(?:loss|losses|amount) exceed(?:ed|ing)"),
     (Role.RETURN_PERIOD, r"\breturn ?(?:period|time)|^rp\b|\brp$|\brecurrence\b|^ari\b|^(?:1|one) in\b"),
     (Role.RETURN_PERIOD, r"^wiederkehr|^jährlichkeit|\bp[ée]riode de retour"),
@@ -102,6 +120,8 @@ _PHRASES = [
     (Role.DEVIATION, r"\b(?:sd|sd[ic]|std|stdev|stddev|sdev|dev [ic]|st dev|deviation|sigma|cv|variance)\b"),
     (Role.DEVIATION, r"\bcoefficient of variation\b"),
     (Role.EXPOSURE, r"\b(?:tiv|tsi|sums? insured|(?:insured|exposure|exposed|exp) val(?:ue)?s?)\b|^exp$"),
+    (Role.EXPOSURE, r"^tot value$"),
+    (Role.ILF, r"\b(?:lev|las|ler|limited (?:expected|average|mean|severity)|elimination|excess ratio)\b"),
     (Role.EXPOSURE, r"^max(?:imum)? (?:possible )?loss$|^max(?:imum)?$|^mpl$"),
     (Role.EXPECTED, r"^(?:annual )?(?:expected|exp) (?:annual )?(?:loss|losses|cost)\b|^el$|^loss cost$"),
     (Role.ILF, r"\bilfs?\b|\b(?:increased )?limits? factors?\b|^factors?$"),
@@ -113,10 +133,11 @@ _PHRASES = [
         Role.RATE,
         r"\bannual freq|\bfreq\w* per (?:year|annum)|^lambda$|^expected (?:annual )?(?:number|count)",
     ),
+    (Role.DATE, rf"^(?:{VALUATION})(?: (?:year|yr|period|age|lag|months?|quarter))?$|^age (?:in )?months$"),
     (Role.YEAR, rf"^(?:\w+ )?(?:{_YEAR}) (?:id|index|{_NUMBER})$"),
     (Role.YEAR, r"^(?:periods|trials|simulations|sims|run|path|draw)$"),
     (Role.UNKNOWN, r"\b(?:prior|previous|current|last|next|this) (?:year|period)$"),
-    (Role.REMARK, r"^(?:dev|development) (?:year|period)$"),
+    (Role.REMARK, r"^(?:exp )?(?:lat|lon|latitude|longitude)$"),
     (Role.COUNT, rf"^(?:{_NUMBER}|count) (?:of \w+|\w+s\b)"),
     (Role.FROM, r"^(?:\w+ )?(?:from|lower(?: bound| limit| end)?)$"),
     (Role.FROM, r"^(?:over|above|greater than|more than|min|minimum)$"),
@@ -127,22 +148,22 @@ _PHRASES = [
 
 # Otherwise the last of these words decides: "loss year" is a year, and "year loss" is a loss.
 _NOUNS = [
+    (Role.YEAR, _YEAR),
+    (Role.DATE, r"date|\w*datum"),
+    (Role.ID, rf"id|ids|sid|ref|reference|key|code|index|rank|\w*nummer|{_NUMBER}"),
     (Role.AMOUNT, AMOUNT_WORDS),
     (Role.RATE, "rates?"),
     (Role.FREQUENCY, "freq|frequency|frequencies|weights?|häufigkeit"),
     (Role.COUNT, "counts?|anzahl"),
-    (Role.YEAR, _YEAR),
     (Role.EXPOSURE, "exposures?"),
     (Role.LIMIT, "limits?"),
     (Role.THRESHOLD, "thresholds?|deductibles?|truncation"),
     (Role.FLAG, "flag|censored|capped|indicator"),
-    (Role.ID, f"id|ids|sid|ref|reference|key|code|index|rank|{_NUMBER}"),
-    (Role.DATE, "date|datum"),
     (
         Role.REMARK,
         "remarks?|comments?|notes?|description|desc|name|cause|peril|region|country|state|zone|territory"
         "|status|type|class|category|currency|ccy|lob|claimant|location|source|basis|model|info"
-        "|information|band|range",
+        "|information|band|range|unit",
     ),
 ]
 _PHRASE_ROLES = [(role, re.compile(pattern)) for role, pattern in _PHRASES]

@@ -4,6 +4,7 @@ import math
 import re
 
 from phxl.cell_error import CellError
+from phxl.cells.dates import read_dates
 from phxl.cells.notation import canonical_name, looks_like_call
 from phxl.cells.numbers import parse_number
 from phxl.cells.values import Cell, error_code, tidy
@@ -52,6 +53,14 @@ _FOOTNOTE = re.compile(
     r"[*†©]|\(?\d\) \w|(?:sources?|notes?|nb|prepared|produced|generated|all (?:figures|amounts))\b"
 )
 
+_BASIS = re.compile(
+    r"(?:gross|net|ceded|retained|ground.?up|fgu|brutto|netto|brute?|nette|brut[oa]|net[oa]|lordo)(?: .*)?"
+    r"|[oa]ep|occ|agg"
+)
+_CURRENCY = re.compile(
+    "usd|eur|gbp|chf|jpy|cad|aud|nzd|dkk|nok|sek|pln|czk|cny|hkd|sgd|inr|brl|mxn|zar|[$€£¥]"
+)
+
 _PERIOD = r"(\d[\d,. ]*?)"
 _YEARS = r"[- ]?(?:years?|yrs?|y|jahre|ans)"
 _RETURN_PERIOD = re.compile(
@@ -68,7 +77,6 @@ _YEAR = re.compile(
     r"(?:fy|ay|uy|uw|uwy|py|cy|yoa|year|yr|y|trial|sim|period)[-_ ']*\d+(?:[-/]\d+)?"
     r"|(?:19|20)\d\d ?[-/–] ?\d\d(?:\d\d)?"
 )
-_DATE = re.compile(r"\d{1,4}[-/. ](?:\d\d?|[a-z]{3,9})[-/. ]\d{2,4}(?:[ t]\d.*)?")
 
 _END = r"([$€£]? ?\d[\d.,' ]*(?:k|m|mn|bn)?)"
 _BAND = re.compile(rf"(?:from )?{_END} ?(?:-|–|—|to) ?{_END}")
@@ -99,8 +107,7 @@ def is_label(cell: Cell) -> bool:
 
 def names_a_row(cell: Cell) -> bool:
     """A label, or one of the things that start with a digit and still are not a number."""
-    text = plain(cell)
-    return is_label(cell) or bool(_DATE.fullmatch(text) or is_year(cell) or band(cell) or return_period(cell))
+    return is_label(cell) or bool(read_dates([cell]) or is_year(cell) or band(cell) or return_period(cell))
 
 
 def possible_summaries(cells: list[Cell]) -> list[int]:
@@ -142,6 +149,18 @@ def statistic(cell: Cell) -> str | None:
 
 def is_surely_statistic(cell: Cell) -> bool:
     return bool(_STATISTIC.fullmatch(plain(cell)))
+
+
+def is_basis(cell: Cell) -> bool:
+    return bool(_BASIS.fullmatch(plain(cell)))
+
+
+def is_currency(cell: Cell) -> bool:
+    return bool(_CURRENCY.fullmatch(plain(cell)))
+
+
+def is_yearly(cell: Cell) -> bool:
+    return bool(re.search("year|annu|^1/y|^p.?a", plain(cell)))
 
 
 def is_footnote(cell: Cell) -> bool:

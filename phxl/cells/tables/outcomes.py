@@ -3,9 +3,15 @@
 import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
-from phxl.cells.tables.bands import band_ends
-from phxl.cells.tables.headings import Role
-from phxl.cells.tables.table import Column, Table, span
+from phxl.cells.tables import labels
+from phxl.cells.tables.amounts import Amounts
+from phxl.cells.tables.bands import band_ends, refuse_bands
+from phxl.cells.tables.column import Column
+from phxl.cells.tables.headings import NAMES, PREMIUM, Role
+from phxl.cells.tables.rows import claims_formula, refuse_other_rows
+from phxl.cells.tables.table import Reading, Table, names, span
+from phxl.cells.understood import Caveat
+from phxl.cells.values import quoted
 from phxl.engine import risks
 from phxl.engine.errors import LARGEST_PARAMETER
 from phxl.engine.numerics import Floats
@@ -13,16 +19,95 @@ from phxl.engine.risks import Risk
 from phxl.engine.risks.discrete import from_log_exceedance, weighted
 from phxl.engine.weights import SUM_TOLERANCE
 
-Reading = tuple[Risk, object]
-"""A risk, and what the table is in words."""
-
 # Chances that were typed to a few decimals add up to 1 this closely.
 _LOOSE_SUM = 1e-3
 _NO_CHANCE = 1e-15
 _AS_CURVE = 'if the rows are points on a catastrophe model\'s curve, head the column "EP"'
+_SCALES = (Role.LIMIT, Role.THRESHOLD, Role.EXPOSURE)
+_USUAL_PERIODS = [unit * 10**power for unit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5) for power in range(7)]
 
 
-def read_sample(table: Table, amounts: Column) -> Reading:
+def refuse_unless_list(table: Table, amounts: Amounts, years: Column | None = None) -> None:
+    """Beside a plain list, any other numbers might be its weights."""
+    column = amounts.column
+    refuse_curve(table, column)
+    refuse_other_rows(table, column, years)
+    doubtful = [
+        one for one in table.having(Role.UNKNOWN, Role.PERCENTILE) if one not in (column, *amounts.parts)
+    ]
+    for other in doubtful:
+        if not other.has_numbers:
+            table.values(other)
+        if other.role is Role.PERCENTILE:
+            cure = 'give the chance of exceeding each loss, headed "EP"'
+            raise CellError(VALUE, f"{other.name} marks points of a curve: {cure}")
+    if doubtful:
+        raise CellError(
+            VALUE,
+            f'{names(doubtful)} may say how likely each row is: if so, head it "probability", "count",'
+            f' "rate", "return period" or "year"; if not, leave it out, or give {claims_formula(column, "", years or "none")}',
+        )
+
+
+def refuse_curve(table: Table, amounts: Column) -> None:
+    """Bands, and the points of a curve, are not equally likely losses."""
+    refuse_bands(table, amounts)
+    for column in table.columns:
+        hints = (
+            [word for word in column.labels if labels.hints_at_curve(word)] if column.role in NAMES else []
+        )
+        # Each point of a curve has a label of its own.
+        if (
+            len(hints) > 1
+            and 2 * len(hints) > table.rows.size
+            and not column.heading.says(labels.POLICY_TERM)
+        ):
+            raise CellError(
+                VALUE,
+                f"labels such as {quoted(hints[0])} mark points of a curve, which are not equally likely:"
+                ' give the years as numbers under "return period", or leave the labels out if the rows are'
+                " a list",
+            )
+        if column is not amounts and column.has_numbers and _is_axis(column, amounts):
+            raise CellError(
+                VALUE,
+                f"{names([column, amounts])} look like a curve or a profile, not a list of losses: head a curve"
+                ' "limit" and "ILF" or "LEV", or "return period" and "loss"; give a profile a risk text for each'
+                f" band; for a list, give {claims_formula(amounts, 'none', column if column.role is Role.YEAR else 'none')}",
+            )
+
+
+def _is_axis(column: Column, amounts: Column) -> bool:
+    """It has one row for each limit or return period, and the amounts move with it or are not losses."""
+    if amounts.role in _SCALES and column.role not in NAMES and not amounts.heading.says("loss"):
+        return True
+    size = column.numbers.size
+    is_periods = column.role is Role.YEAR and size <= len(_USUAL_PERIODS) and not column.holds_years
+    is_periods = (
+        is_periods and np.isin(column.numbers, _USUAL_PERIODS).all() and column.numbers.max() * size >= 100
+    )
+    if column.role is Role.LIMIT and amounts.heading.says(PREMIUM):
+        return True
+    if not (is_periods or column.role in _SCALES) or size < 3 or not column.is_unique:
+        return False
+    changes = np.diff(amounts.numbers[np.argsort(column.numbers)])
+    is_rising, is_loss = (changes > 0).all(), amounts.role is Role.AMOUNT
+    if is_periods or column.role is Role.LIMIT or size > 4:
+        if is_rising or ((changes < 0).all() and size > 3 and not is_periods):
+            return True
+    return not (is_periods or is_loss) and bool((np.diff(column.numbers) > 0).all())
+
+
+def refuse_deviations(table: Table, amounts: Column) -> None:
+    if found := [column for column in table.having(Role.DEVIATION) if column is not amounts]:
+        raise CellError(
+            VALUE,
+            f'{names(found)} can be used only in an event loss table: add columns headed "rate" and'
+            ' "exposure", or leave it out if each loss is certain to be its amount',
+        )
+
+
+def read_sample(table: Table, amounts: Column, *notes: str) -> Reading:
     outcomes = table.values(amounts)
     is_labelled = any(column.distinct_codes for column in table.columns)
     is_headed = amounts.role is Role.AMOUNT
@@ -33,8 +118,9 @@ def read_sample(table: Table, amounts: Column) -> Reading:
             ' outcomes as numbers, or head this column "loss" if it holds them',
         )
     if outcomes.size > 4 and outcomes[-1] > 0 and np.isclose(outcomes[:-1].sum(), outcomes[-1], 1e-9, 0):
-        table.notes.append("The last outcome equals the sum of the others. If it is a total, leave it out.")
-    return risks.sample(outcomes), f"{outcomes.size:,} equally likely outcomes, {span(outcomes)}"
+        notes += (Caveat("The last outcome equals the sum of the others. If it is a total, leave it out."),)
+    account = f"{outcomes.size:,} equally likely outcomes, {span(outcomes)}"
+    return Reading(risks.sample(outcomes), account, [amounts], notes)
 
 
 def read_chances(table: Table, amounts: Column, column: Column) -> Reading:
@@ -53,7 +139,7 @@ def read_chances(table: Table, amounts: Column, column: Column) -> Reading:
         raise CellError(
             NUM, f"the probabilities add up to {chances.sum():.12g}, but must add up to 1: {'; '.join(cures)}"
         )
-    return risks.table(outcomes, np.maximum(chances, 0)), _account(outcomes, "with probabilities")
+    return _reading(risks.table(outcomes, np.maximum(chances, 0)), amounts, column, "with probabilities")
 
 
 def read_counts(table: Table, amounts: Column, column: Column) -> Reading:
@@ -72,7 +158,7 @@ def read_counts(table: Table, amounts: Column, column: Column) -> Reading:
         )
     if not counts.any():
         raise CellError(NUM, f"every count in {column.name} is 0: at least one outcome must be possible")
-    return weighted(outcomes, counts), _account(outcomes, f"weighted by {column.name}")
+    return _reading(weighted(outcomes, counts), amounts, column, f"weighted by {column.name}")
 
 
 def refuse_non_counts(table: Table, column: Column) -> None:
@@ -82,26 +168,24 @@ def refuse_non_counts(table: Table, column: Column) -> None:
 
 def read_exceedance(table: Table, amounts: Column, column: Column) -> Reading:
     chances = running_chances(table, column)
-    with np.errstate(divide="ignore"):
-        log_s = np.log(np.clip(chances, 0, 1))
+    log_s = np.log(np.clip(chances, 0, 1))
     cure = f"{_AS_CURVE}; if they are the only outcomes, add the largest"
     risk = _steps(table, amounts, column, log_s, ("fall", f"0, or larger losses are unknown: {cure}"))
-    table.notes.append(f"No loss lies between the outcomes listed. Instead, {_AS_CURVE}.")
-    return risk, _account(amounts.numbers, "with the chance of exceeding each")
+    note = f"No loss lies between the outcomes listed. Instead, {_AS_CURVE}."
+    return _reading(risk, amounts, column, "with the chance of exceeding each", note)
 
 
 def read_cumulative(table: Table, amounts: Column, column: Column) -> Reading:
     chances = running_chances(table, column)
     # A running sum may stop a rounding short of 1, which a low r would magnify into a real chance.
     reached = chances >= min(chances.max(), 1) if chances.max() >= 1 - SUM_TOLERANCE else False
-    with np.errstate(divide="ignore"):
-        log_s = np.log1p(-np.where(reached, 1, np.clip(chances, 0, 1)))
+    log_s = np.log1p(-np.where(reached, 1, np.clip(chances, 0, 1)))
     cure = (
         'if the rows are points on a catastrophe model\'s curve, give 1 minus each under the heading "EP";'
         " if they are the only outcomes, add the largest"
     )
     risk = _steps(table, amounts, column, log_s, ("rise", f"1, or larger losses are unknown: {cure}"))
-    return risk, _account(amounts.numbers, "with cumulative probabilities")
+    return _reading(risk, amounts, column, "with cumulative probabilities")
 
 
 def running_chances(table: Table, column: Column) -> Floats:
@@ -145,5 +229,6 @@ def _steps(table: Table, amounts: Column, column: Column, log_s: Floats, musts: 
     return from_log_exceedance(ordered[last_of_each], levels[last_of_each])
 
 
-def _account(outcomes: Floats, how: str) -> str:
-    return f"{outcomes.size:,} outcomes {how}, {span(outcomes)}"
+def _reading(risk: Risk, amounts: Column, column: Column, how: str, *notes: str) -> Reading:
+    account = f"{amounts.numbers.size:,} outcomes {how}, {span(amounts.numbers)}"
+    return Reading(risk, account, [amounts, column], notes)

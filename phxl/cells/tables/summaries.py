@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phxl.cell_error import VALUE, CellError
+from phxl.cells.block import Block
 from phxl.cells.tables import labels
-from phxl.cells.tables.table import MOST_LISTED
-from phxl.cells.values import quoted
+from phxl.cells.understood import Caveat
+from phxl.cells.values import MOST_LISTED, quoted, tidy
 from phxl.engine.errors import shown
 from phxl.engine.numerics import Floats, Indices, Mask
 
@@ -33,44 +34,55 @@ _STATISTICS: dict[str, Callable[[Floats], float]] = {
 }
 
 
-class Label(NamedTuple):
+class _Label(NamedTuple):
     text: str
     leads: bool
     """It is the first thing in its row, as a total's label is and a remark is not."""
 
 
-@dataclass
-class Body:
-    """The rows beneath the headings, none of them blank."""
+def without_summaries(block: Block, rows: Indices, summed: list[int]) -> tuple[Indices, list[str]]:
+    """The rows of data, and notes on the rest. `summed` are the columns that could be added up."""
+    picked = block.picker(rows)
+    codes, filled = block.codes[picked], block.is_filled[picked]
+    found: dict[int, _Label] = {}
+    if codes.any() and (suspects := labels.possible_summaries(block.words)):
+        for row, column in np.argwhere(np.isin(codes, suspects)).tolist():
+            # A label above its number, in the same column, is a word among numbers.
+            if row not in found and block.is_number[rows[row]].any():
+                found[row] = _Label(tidy(block.words[codes[row, column]]), not filled[row, :column].any())
+    if not summed or (not found and filled[-1].sum() >= filled[0].sum()):
+        return rows, []
+    body = _Body(
+        block.numbers[picked][:, summed], filled.sum(axis=1), found, lambda at: block.row_name(rows[at])
+    )
+    statistics = body.statistics()
+    counted = ~np.isin(np.arange(rows.size), statistics)
+    totals = body.totals(counted) if counted.any() else []
+    counted[totals] = False
+    if not counted.any():
+        raise CellError(VALUE, "every row is a total or a statistic: select the rows that they sum up")
+    if not totals:
+        body.refuse_bare_sum(np.flatnonzero(counted))
+    notes = [
+        (Caveat if labels.describes_claim(found[row].text) else str)(
+            f"Left out the total labelled at {body.place(row)}, which is the sum of the others."
+        )
+        for row in totals[:MOST_LISTED]
+    ] + [
+        f"Left out {quoted(found[row].text)} at {body.place(row)}, which is a statistic of the others."
+        for row in statistics[:MOST_LISTED]
+    ]
+    return rows[counted], notes
 
+
+@dataclass(frozen=True)
+class _Body:
     amounts: Floats
-    """The columns that could be added up. NaN where a cell is not a number."""
     filled: Indices
     """The number of cells that each row fills."""
-    labels: dict[int, Label]
-    """By row, in order: those that `labels.possible_summaries` picks."""
+    labels: dict[int, _Label]
+    """By row, in order."""
     place: Callable[[int], str]
-
-    def summaries(self) -> tuple[Mask, list[str]]:
-        """The rows to leave out, and notes that say so."""
-        left_out = np.zeros(len(self.amounts), bool)
-        statistics = self._statistics()
-        left_out[statistics] = True
-        if left_out.all():
-            return left_out, []
-        totals = self._totals(~left_out)
-        left_out[totals] = True
-        if not totals:
-            self._refuse_bare_sum(np.flatnonzero(~left_out) if statistics else None)
-        notes = [
-            f"Left out the total labelled at {self.place(row)}, which is the sum of the others."
-            for row in totals[:MOST_LISTED]
-        ] + [
-            f"Left out {quoted(self.labels[row].text)} at {self.place(row)}, which is a statistic of the"
-            " others."
-            for row in statistics[:MOST_LISTED]
-        ]
-        return left_out, notes
 
     @cached_property
     def _usual_fill(self) -> int:
@@ -80,7 +92,7 @@ class Body:
     def _has_gaps(self, row: int) -> bool:
         return bool(self.filled[row] < self._usual_fill)
 
-    def _statistics(self) -> list[int]:
+    def statistics(self) -> list[int]:
         """They stand at the head or the foot, and at least one of each group must leave no doubt."""
         texts = {label.text for label in self.labels.values()}
         kinds = {text: labels.statistic(text) for text in texts}
@@ -117,7 +129,7 @@ class Body:
                 return True
         return False
 
-    def _totals(self, counted: Mask) -> list[int]:
+    def totals(self, counted: Mask) -> list[int]:
         """A total is the sum of every row, or of the rows since the total before it."""
         uses = Counter(label.text for label in self.labels.values())
         # A kind of claim that recurs this often is no total, and need not be looked at row by row.
@@ -193,11 +205,11 @@ class Body:
             " leave the row out if it is a total, or else give it another label",
         )
 
-    def _refuse_bare_sum(self, rows: Indices | None) -> None:
-        last = len(self.amounts) - 1 if rows is None else int(rows[-1])
+    def refuse_bare_sum(self, rows: Indices) -> None:
+        last = int(rows[-1])
         if last < _FEWEST_UNDER_BARE_SUM or self.filled[last] >= min(self.filled[last - 1], self.filled[0]):
             return
-        sums = np.nansum(self.amounts[:last] if rows is None else self.amounts[rows[:-1]], axis=0)
+        sums = np.nansum(self.amounts[rows[:-1]], axis=0)
         pairs = zip(self.amounts[last].tolist(), sums.tolist(), strict=True)
         if any(one and _agree(one, total, last) for one, total in pairs):
             raise CellError(

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from phxl.cell_error import CellError
 from phxl.cells.tables import labels
 from phxl.cells.tables.headings import NAMES, WEIGHTS, Role, read_heading
-from phxl.cells.tables.table import listed
+from phxl.cells.values import listed
+from phxl.headless.datafiles.typed_text import AmbiguousDate
+from phxl.headless.datafiles.unpicked import Hidden
 from phxl.headless.workbook.book import Rows, Value
 
 _OPTIONAL_AMOUNTS = r"alae|expenses?|outstanding|reserves?|recover\w+"
@@ -22,20 +24,18 @@ class Columns:
     notes: list[str] = field(default_factory=list)
     # The places in `rows` of claims with no amount.
     blank: list[int] = field(default_factory=list)
+    # Where the columns stand in the file, and what the others there show.
+    places: list[int] = field(default_factory=list)
+    hidden: Hidden | None = None
 
     def as_range(self) -> Rows:
         """Several columns keep their headers, which say what kind of table it is."""
         if not self.header or not self.header[1:]:
             return self.rows
-        rows = list(self.rows)
+        rows = [list(map(as_written, row)) for row in self.rows]
         # Blanked, not dropped, so that another column of the same file still lines up.
         for index in self.blank:
             rows[index] = [None] * len(self.header)
-        # A price does not depend on whether a date has its day or its month first.
-        for place in [place for place, header in enumerate(self.header) if role_of(header) is Role.DATE]:
-            for index, row in enumerate(rows):
-                if isinstance(date := row[place], CellError) and "month first" in date.message:
-                    rows[index] = [*row[:place], "ambiguous date", *row[place + 1 :]]
         return [self.header, *rows]
 
     def note_blank_amounts(self, label: str, lines: list[int | None]) -> None:
@@ -61,6 +61,11 @@ class Columns:
             )
             if len(amounts) == 1:
                 self.blank = blank
+
+
+def as_written(value: Value) -> Value:
+    """A table's reader knows whether the order of a date's day and month matters."""
+    return value.text if type(value) is AmbiguousDate else value
 
 
 def role_of(header: Value) -> Role:

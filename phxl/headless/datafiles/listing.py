@@ -3,26 +3,47 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from phxl.cell_error import CellError
+from phxl.cells.block import read_block
 from phxl.cells.numbers import AmbiguousNumber
-from phxl.cells.tables.headings import NAMES
+from phxl.cells.tables.headings import Role
 from phxl.cells.tables.labels import is_label
-from phxl.cells.tables.table import listed
+from phxl.cells.tables.layout import table_from, table_under
+from phxl.cells.tables.roles import with_roles
+from phxl.cells.tables.table import Table
+from phxl.cells.values import listed
+from phxl.engine.pricing import quietly
 from phxl.files import UsageError
-from phxl.headless.datafiles.columns import Columns, role_of, stray_words, without_per_cent
-from phxl.headless.datafiles.rows import check_unpicked, code_of, footnotes_start, item, summaries
-from phxl.headless.datafiles.typed_text import day_comes_first, decimal_marks, is_number, typed
+from phxl.headless.datafiles.columns import Columns, as_written, role_of, stray_words, without_per_cent
+from phxl.headless.datafiles.typed_text import (
+    AmbiguousDate,
+    code_of,
+    day_comes_first,
+    decimal_marks,
+    is_number,
+    typed,
+)
+from phxl.headless.datafiles.unpicked import hidden_by_picking, notes_on_unpicked
 from phxl.headless.formulas.resolve import suggestion
 from phxl.headless.workbook.address import column_letters, column_number
 from phxl.headless.workbook.book import Rows, Value
 
 _HEADER_WITHIN = 100
+_EVERY_ROW = "*"
+# As numbers, claims 21.1 and 21.10 would be one, and so would two of more than 15 digits.
+_WHOLE_ID, _LONG_ID = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.0)?"), re.compile(r"\d{16,}")
 # Full-width letters and digits become plain ones, and a space of no width goes.
 _LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x200B: None}
 # Digits other than a year or a unit of thousands.
 _AMOUNT = re.compile(r"(?<![\w.,])(?!(?:(?:19|20)\d\d|0+s?|1,?000s?)\b)\d")
+
+
+def item(row: Sequence[Value], position: int) -> Value:
+    return row[position] if position < len(row) else None
 
 
 def _key(value: Value) -> str:
@@ -109,6 +130,7 @@ class Listing:
         width = max(map(len, self._rows[: 2 * _HEADER_WITHIN]))
         return all(0 <= place < (999 if name.strip().isdecimal() else width) for name, place in places)
 
+    @quietly
     def select(self, wanted: str | None) -> Columns:
         if not self._rows:
             raise UsageError(f"{self._label} is empty.")
@@ -125,30 +147,33 @@ class Listing:
             notes.append(
                 f"{self._label}: row {header + 1} is taken as the header, and the rows above it as titles."
             )
-        lines = self._lines(header, conditions, notes)
         headers = self._rows[header] if header >= 0 else []
         titles = [item(headers, position) for position in positions]
-        columns = [self._column(position, header + 1, lines) for position in positions]
-        summed = [
-            column for column, title in zip(columns, titles, strict=True) if role_of(title) not in NAMES
+        typed_columns = {position: self._column(position, header) for position in positions}
+        lines = self._lines(header, conditions)
+        table = self._table(header, lines, typed_columns)
+        notes += [note for note in table.notes if note.startswith("Left out")]
+        kept = set((table.rows + 1).tolist())
+        # Blank rows stay, so that another column of the same file still lines up.
+        lines = [
+            line for line in lines if line in kept or (line < table.rows[-1] + 1 and not self._rows[line - 1])
         ]
-        left_out, more = summaries([self._rows[line - 1] for line in lines], summed, self._label, lines)
-        if left_out:
-            kept = [index for index in range(len(lines)) if index not in left_out]
-            lines, columns = [lines[at] for at in kept], [[column[at] for at in kept] for column in columns]
+        columns = [[typed_columns[position][line - 1] for line in lines] for position in positions]
         body = [self._rows[line - 1] for line in lines]
-        if not body:
-            raise UsageError(
-                f"{self._label} holds only totals and statistics: give the rows that they sum up."
-            )
-        notes += more + check_unpicked(headers, body, positions, self._label)
+        notes += notes_on_unpicked(table, positions)
         for position, column, title in zip(positions, columns, titles, strict=True):
             for index in stray_words(column, role_of(title), is_alone=len(columns) == 1):
                 column[index] = _error(column[index], self._place(lines[index], position))
         titles = [
             without_per_cent(title, item(body[0], at)) for title, at in zip(titles, positions, strict=True)
         ]
-        found = Columns(titles if header >= 0 else None, list(map(list, zip(*columns, strict=True))), notes)
+        hidden = hidden_by_picking(table, positions, conditions) if wanted else None
+        if hidden and positions[1:]:
+            raise UsageError(hidden.fault)
+        # One column may be on its way to a FILTER.
+        notes = [hidden.fault, *notes] if hidden else notes
+        rows = list(map(list, zip(*columns, strict=True)))
+        found = Columns(titles if header >= 0 else None, rows, notes, places=positions, hidden=hidden)
         found.note_blank_amounts(
             self._label, [line if row else None for line, row in zip(lines, body, strict=True)]
         )
@@ -167,13 +192,31 @@ class Listing:
                 names.append(name)
         return ",".join(names) or None, conditions
 
-    def _lines(self, header: int, conditions: dict[int, str], notes: list[str]) -> list[int]:
+    def _table(self, header: int, lines: list[int], typed_columns: dict[int, list[Value]]) -> Table:
+        """Every column of these rows, read as a range is, since one that is not taken may show what a row is."""
+        width, wanted = max(map(len, self._rows)), {header + 1, *lines}
+        rows = [
+            [*row, *[None] * (width - len(row))] if line in wanted else [None] * width
+            for line, row in enumerate(self._rows, 1)
+        ]
+        for position, column in typed_columns.items():
+            for line in lines:
+                rows[line - 1][position] = as_written(column[line - 1])
+        block = replace(read_block(rows), source=self._label)
+        summed = [position for position in typed_columns if position < width]
+        try:
+            return with_roles(
+                table_under(block, header, summed) if header >= 0 else table_from(block, 0, {}, (), summed)
+            )
+        except CellError as error:
+            raise UsageError(f"{self._label}: {error.message.replace(f' of {self._label}', '')}.") from None
+
+    def _lines(self, header: int, conditions: dict[int, str]) -> list[int]:
         """The numbers of the rows to read, counted from 1."""
-        end = header + 1 + footnotes_start(self._rows[header + 1 :])
-        if end < len(self._rows):
-            notes.append(f"{self._label}: the footnotes from row {end + 1} are left out.")
-        lines = list(range(header + 2, end + 1))
+        lines = list(range(header + 2, len(self._rows) + 1))
         for position, code in conditions.items():
+            if code == _EVERY_ROW:
+                continue
             values = [item(self._rows[line - 1], position) for line in lines]
             codes = {value: code_of(value) for value in set(values)}
             lines = [line for line, value in zip(lines, values, strict=True) if codes[value] == code]
@@ -258,31 +301,35 @@ class Listing:
             return marks.pop()
         return "." if not marks and self._separator == "," else None
 
-    def _column(self, position: int, start: int, lines: list[int]) -> list[Value]:
-        whole = [item(row, position) for row in self._rows[start:]]
+    def _column(self, position: int, header: int) -> list[Value]:
+        """A value for every row of the file."""
+        whole = [item(row, position) for row in self._rows[header + 1 :]]
+        is_id = header >= 0 and role_of(item(self._rows[header], position)) is Role.ID
         marks = decimal_marks(whole)
         decimal = self._decimal or (
             marks.pop() if len(marks) == 1 else None if marks else self._decimal_of_file
         )
         day_first = day_comes_first(whole)
-        values = whole if len(lines) == len(whole) else [whole[line - 1 - start] for line in lines]
-        for index, value in enumerate(values):
+        values: dict[Value, Value] = {}
+        for text in [value for value in dict.fromkeys(whole) if isinstance(value, str)]:
             try:
-                if isinstance(value, str):
-                    values[index] = typed(value, decimal, day_first, self._from_1904)
+                is_kept = not _WHOLE_ID.fullmatch(text) if is_id else _LONG_ID.fullmatch(text)
+                values[text] = text if is_kept else typed(text, decimal, day_first, self._from_1904)
             except AmbiguousNumber:
                 raise UsageError(
-                    f"{self._place(lines[index], position)}: {value} is ambiguous, since its separator may"
-                    " mark thousands or decimals, and the rest of the file does not settle it. Give"
+                    f"{self._place(header + 2 + whole.index(text), position)}: {text} is ambiguous, since its"
+                    " separator may mark thousands or decimals, and the rest of the file does not settle it. Give"
                     " --decimal point or --decimal comma."
                 ) from None
-        return values
+        return [*[None] * (header + 1), *(values[value] if type(value) is str else value for value in whole)]
 
     def _place(self, line: int, position: int) -> str:
         return f"{self._label}, cell {column_letters(position + 1)}{line}"
 
 
 def _error(value: Value, place: str) -> CellError:
+    if isinstance(value, AmbiguousDate):
+        return AmbiguousDate(value.text, place)
     if isinstance(value, CellError):
         return CellError(value.code, f"{place}: {value.message or f'it holds {value.code}'}")
     return CellError("#VALUE!", f"{place} holds {value!r} among numbers: correct or clear it.")

@@ -14,6 +14,13 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ T]00:00(?::00)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 
 
+class AmbiguousDate(CellError):
+    def __init__(self, text: str, place: str = "") -> None:
+        fault = f"{text} may have its day or its month first: write dates as 2024-01-31"
+        super().__init__("#VALUE!", f"{place}: {fault}" if place else fault)
+        self.text = text
+
+
 def number_in(value: Value, decimal: str = ".") -> float | None:
     """The number that a cell is or spells. `decimal` settles only what the text leaves open."""
     if not isinstance(value, str):
@@ -28,16 +35,22 @@ def is_number(value: Value) -> bool:
     return number_in(value) is not None
 
 
+def code_of(value: Value) -> str:
+    """The same for -1 and -1.0, and for GR and gr."""
+    number = number_in(value)
+    return str(value or "").strip().casefold() if number is None else f"{number:.15g}"
+
+
 def decimal_marks(values: Iterable[Value]) -> set[str]:
     """The marks that some value can only be read with."""
-    texts = (value for value in values if isinstance(value, str) and ("." in value or "," in value))
+    texts = (value for value in set(values) if isinstance(value, str) and ("." in value or "," in value))
     return {mark for text in texts if (mark := "." if _PLAIN.fullmatch(text) else decimal_mark(text))}
 
 
 def day_comes_first(values: Iterable[Value]) -> bool | None:
     """The order of a column's dates, if one of them shows it."""
     orders = set()
-    for value in values:
+    for value in set(values):
         if isinstance(value, str) and (parts := _YEAR_LAST.fullmatch(value)):
             if parts[2] == "." or int(parts[1]) > 12:
                 orders.add(True)
@@ -52,9 +65,7 @@ def _date(text: str, day_first: bool | None, from_1904: bool) -> Value:
     elif parts := _YEAR_LAST.fullmatch(text):
         day, month, year = int(parts[1]), int(parts[3]), int(parts[4])
         if day_first is None and day != month:
-            return CellError(
-                "#VALUE!", f"{text} may have its day or its month first: write dates as 2024-01-31"
-            )
+            return AmbiguousDate(text)
         if not day_first:
             day, month = month, day
     else:

@@ -9,7 +9,7 @@ import pytest
 from phxl import CellError
 from phxl.cells import read_risk
 from phxl.cells.claims import read_claims
-from phxl.cells.tables.scenarios import read_scenarios
+from phxl.cells.scenarios import read_scenarios
 from phxl.functions import PH_ALLOCATE, PH_FIT, PH_ILF, PH_LAYER, PH_MEAN, PH_XOL
 from tests.expectations import close
 

@@ -7,10 +7,12 @@ import numpy as np
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import read_block
 from phxl.cells.tables import labels
+from phxl.cells.tables.amounts import SUM_ROUNDING
+from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, WEIGHTS, Role, read_heading
-from phxl.cells.tables.roles import SUM_ROUNDING, read_roles, some_words
-from phxl.cells.tables.table import Column, Table
-from phxl.cells.understood import Understood
+from phxl.cells.tables.roles import read_roles, refuse_several_tables
+from phxl.cells.tables.table import Table
+from phxl.cells.understood import Caveat, Understood
 from phxl.cells.values import Cell, quoted
 from phxl.engine.errors import shown
 from phxl.engine.numerics import Floats
@@ -49,6 +51,7 @@ class Scenarios:
 @quietly
 def read_scenarios(value: Cell) -> Understood[Scenarios]:
     table = read_roles(read_block(value), may_lie_across=False)
+    refuse_several_tables(table)
     _refuse_across(table)
     weights = _weights(table)
     parts = [column for column in table.columns if column is not weights and _is_part(column)]
@@ -62,20 +65,24 @@ def read_scenarios(value: Cell) -> Understood[Scenarios]:
             f'{parts[0].name} counts the rows: head it "scenario" if it numbers them, or add "loss" to its'
             " heading if it is a part",
         )
-    parts = _without_totals(table, parts)
+    _refuse_unheaded_chances(parts)
+    used = [weights, *parts]
+    parts, notes = _without_totals(parts)
     if not parts:
         raise CellError(VALUE, "no column holds losses: give a column for each part, under its name")
     data = np.column_stack([column.numbers for column in parts])
     account = "{:,} scenarios of {:,} parts".format(*data.shape)
     scenarios = Scenarios(data, [column.index for column in parts], table, weights)
     return Understood(
-        scenarios, f"{account}, weighted by {weights.name}" if weights else account, table.all_notes()
+        scenarios,
+        f"{account}, weighted by {weights.name}" if weights else account,
+        notes + table.notes_after(used),
     )
 
 
 def _refuse_across(table: Table) -> None:
     for column in table.having(Role.REMARK):
-        texts = [word for word in some_words(table, column) if isinstance(word, str)]
+        texts = [word for word in column.labels if isinstance(word, str)]
         for heading in map(read_heading, texts):
             if heading.is_just("year|period|trial|probability|weight|(?:event|scenario)(?: id)?"):
                 raise CellError(
@@ -116,6 +123,17 @@ def _is_part(column: Column) -> bool:
     return column.has_numbers and (is_named or not column.is_whole) and column.role is not Role.DATE
 
 
+def _refuse_unheaded_chances(parts: list[Column]) -> None:
+    shares = [one for one in parts if one.numbers.min() > 0 and abs(one.numbers.sum() - 1) < SUM_ROUNDING]
+    for column in shares if len(shares) < len(parts) and parts[0].numbers.size > 1 else ():
+        if column.role is Role.UNKNOWN or labels.mentions_total(column.heading.words):
+            raise CellError(
+                VALUE,
+                f'{column.name} adds up to 1: head it "probability" if it holds the chances of the rows, or'
+                ' add "loss" to its heading if it is a part',
+            )
+
+
 def _may_number_rows(column: Column) -> bool:
     is_long = column.numbers.size >= _FEWEST_NUMBERED
     return is_long and column.role is Role.UNKNOWN and bool(column.heading.text) and column.counts_rows
@@ -139,11 +157,12 @@ def _check_years(table: Table, column: Column, *, is_weighted: bool) -> None:
         )
 
 
-def _without_totals(table: Table, columns: list[Column]) -> list[Column]:
+def _without_totals(columns: list[Column]) -> tuple[list[Column], list[str]]:
     """A total is the sum of all the parts, or of those since the total before it."""
     named = [one for one in columns if labels.mentions_total(one.heading.text) or one.heading.says(_WHOLE)]
     unnamed = [column for column in columns if column not in named]
     parts: list[Column] = []
+    notes: list[str] = []
     start = 0
     for place, column in enumerate(columns):
         later = [one for one in columns[place + 1 :] if one in unnamed] if column in named else []
@@ -151,7 +170,7 @@ def _without_totals(table: Table, columns: list[Column]) -> list[Column]:
         # One part may equal another, so only a plain "Total" is the sum of one.
         fewest = 1 if labels.is_total(column.heading.text) else 2
         if any(len(some) >= fewest and _is_sum(column, some) for some in sets):
-            table.notes.append(f"Left out {column.name}, which is the sum of other columns.")
+            notes.append(f"Left out {column.name}, which is the sum of other columns.")
             start = len(parts)
         elif len(columns) > 1 and _can_only_be_total(column, named):
             raise CellError(
@@ -163,8 +182,10 @@ def _without_totals(table: Table, columns: list[Column]) -> list[Column]:
             parts.append(column)
     for column in (parts[0], parts[-1]) if len(parts) > 2 else ():
         if column.numbers.any() and _is_sum(column, [one for one in parts if one is not column]):
-            table.notes.append(f"{column.name} equals the sum of the others. If it is a total, leave it out.")
-    return parts
+            notes.append(
+                Caveat(f"{column.name} equals the sum of the others. If it is a total, leave it out.")
+            )
+    return parts, notes
 
 
 def _can_only_be_total(column: Column, named: list[Column]) -> bool:

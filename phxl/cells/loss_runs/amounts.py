@@ -1,0 +1,97 @@
+"""The figures of a loss run: one column, several added and subtracted, or a triangle of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from phxl.cell_error import VALUE, CellError
+from phxl.cells.loss_runs.naming import column_named, is_blank_column, no_such_heading, plain, signed_names
+from phxl.cells.loss_runs.times import Times, series_across
+from phxl.cells.tables.amounts import (
+    find_amounts,
+    is_money,
+    no_amounts,
+    refuse_currencies,
+    refuse_money_left_out,
+)
+from phxl.cells.tables.column import Column
+from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, PREMIUM, Role, read_heading
+from phxl.cells.tables.table import Table
+from phxl.cells.values import listed, quoted
+from phxl.engine.numerics import Floats
+
+
+class Figures(NamedTuple):
+    values: Floats
+    """A row for each of the table's, and a column for each age across, or else one. NaN for a blank."""
+    across: Times | None
+    used: Sequence[Column]
+    column: Column
+    """The last of `values` in each row, under a heading that says how they were made."""
+
+
+def named_figures(table: Table, amount: str) -> Figures:
+    series = series_across(table)
+    headings = {plain(one.text) for one in (*(column.heading for column in table.columns), *table.empty)}
+    terms: list[tuple[int, Sequence[Column], Times | None]] = []
+    names = signed_names(table, amount, (headings | set(series)) - {""})
+    for sign, name in names:
+        if plain(name) not in headings:
+            terms.append((sign, *series[plain(name)]))
+        elif not is_blank_column(table, name) and (column := column_named(table, "amount", name)):
+            terms.append((sign, [column], None))
+    if not terms:
+        raise no_such_heading(table, "amount", names[0][1])
+    return _added(table, terms, amount)
+
+
+def found_figures(table: Table, years: Column | None) -> Figures:
+    if series := series_across(table):
+        stems = [stem for stem in series if read_heading(stem).says(INCURRED)] or list(series)
+        if len(stems) > 1:
+            raise CellError(
+                VALUE,
+                f"amount: there are triangles of {listed(list(map(quoted, stems)))}: name one, or add them",
+            )
+        return _added(table, [(1, *series[stems[0]])], stems[0])
+    timed = [one for one in table.having(Role.UNKNOWN) if one.holds_years or (years and one.follows(years))]
+    table = (
+        table.recast(timed, Role.DATE) if len(timed) < len(table.having(Role.UNKNOWN, Role.AMOUNT)) else table
+    )
+    if (amounts := find_amounts(table)) is None:
+        raise no_amounts(table)
+    refuse_money_left_out(table, amounts, years)
+    return _added(table, [(1, [amounts.column], None)], amounts.column.heading.text)
+
+
+def _added(table: Table, terms: Sequence[tuple[int, Sequence[Column], Times | None]], text: str) -> Figures:
+    """A blank term is 0, unless every term is blank."""
+    _, (first, *_), across = terms[0]
+    if len({times and times.values.tobytes() for _, _, times in terms}) > 1:
+        raise CellError(VALUE, f"amount: the terms of {quoted(text)} are not given at the same ages")
+    order = np.argsort(across.values) if across else [0]
+    parts = np.array(
+        [[sign * table.values(columns[at], np.nan) for at in order] for sign, columns, _ in terms]
+    )
+    values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0)).T
+    last = values[np.arange(len(values)), -1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)]
+    column = replace(first, name=quoted(text), heading=read_heading(text)._replace(text=text), numbers=last)
+    refuse_currencies(table, column)
+    used = [column for _, columns, _ in terms for column in columns]
+    return Figures(values, across and across._replace(values=across.values[order]), used, column)
+
+
+def harmless_beside(table: Table, figures: Figures, years: Column | None) -> list[Column]:
+    """The columns that are no part of a claim, or are already in its figure."""
+    heading = figures.column.heading
+    is_whole = heading.says(f"{INCURRED}|total") or (heading.says(PAID) and heading.says(OUTSTANDING))
+    is_whole &= heading.says(OUTSTANDING) or not heading.says(PAID)
+    amounts = replace(figures.column, heading=read_heading("incurred")) if is_whole else figures.column
+    return [
+        column
+        for column in table.having(Role.AMOUNT, Role.UNKNOWN)
+        if column.heading.says(f"{PAID}|{OUTSTANDING}|{PREMIUM}" if is_whole else PREMIUM)
+        or not is_money(column, amounts, years)
+    ]

@@ -1,0 +1,93 @@
+"""Columns by their headings, in any language, and amounts that add and subtract them."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from typing import NamedTuple
+
+from phxl.cell_error import VALUE, CellError
+from phxl.cells.block import Block
+from phxl.cells.numbers import number_text
+from phxl.cells.tables.column import Column
+from phxl.cells.tables.layout import find_table, row_of_ages, table_under
+from phxl.cells.tables.table import Table
+from phxl.cells.values import MOST_LISTED, listed, quoted, tidy
+
+NONE = "none"
+_HEADINGS_WITHIN = 40
+_SIGN = re.compile(r"[-+−–]")
+
+
+class Named(NamedTuple):
+    """The headings as they were given. "" is a column to be found, and NONE one that is not there."""
+
+    amount: str = ""
+    claim: str = ""
+    year: str = ""
+    valuation: str = ""
+
+
+def plain(text: str) -> str:
+    return tidy(unicodedata.normalize("NFKC", text).casefold().replace("_", " "))
+
+
+def headed_table(block: Block, named: Named) -> Table:
+    """A heading that the user names shows where the headings are, whatever stands above them."""
+    block.pass_on_errors()
+    if (row := row_of_ages(block)) is not None:
+        return table_under(block, row)
+    wanted = {plain(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
+    counts = [len(wanted & _texts_in(block, row)) for row in range(min(len(block.numbers), _HEADINGS_WITHIN))]
+    if not any(counts):
+        return find_table(block)
+    with suppress(CellError):
+        table = find_table(block)
+        if len(wanted & {plain(column.heading.text) for column in table.columns}) >= max(counts):
+            return table
+    return table_under(block, counts.index(max(counts)))
+
+
+def _texts_in(block: Block, row: int) -> set[str]:
+    numbers = map(number_text, block.numbers[row][block.is_number[row]]) if block.codes[row].any() else ()
+    return {plain(str(cell)) for cell in (*block.words_in(row).values(), *numbers)}
+
+
+def column_named(table: Table, argument: str, name: str) -> Column | None:
+    found = [column for column in table.columns if plain(column.heading.text) == plain(name)]
+    if len(found) > 1:
+        raise CellError(
+            VALUE, f"{argument}: {len(found)} columns are headed {quoted(name)}: rename all but one"
+        )
+    if found or plain(name) == NONE:
+        return found[0] if found else None
+    raise no_such_heading(table, argument, name)
+
+
+def is_blank_column(table: Table, name: str) -> bool:
+    return any(plain(heading.text) == plain(name) for heading in table.empty)
+
+
+def no_such_heading(table: Table, argument: str, name: str) -> CellError:
+    if is_blank_column(table, name):
+        return CellError(
+            VALUE, f"{argument}: the column {quoted(name)} is blank: fill it in, or name another"
+        )
+    headed = [column.name for column in table.columns if column.heading.text]
+    cure = f"the headings are {listed(headed, 3 * MOST_LISTED)}" if headed else "include the row of headings"
+    return CellError(VALUE, f"{argument}: no column is headed {quoted(name)}: {cure}")
+
+
+def signed_names(table: Table, text: str, known: set[str]) -> list[tuple[int, str]]:
+    """The terms of "Paid + O/S - Salvage". A heading may itself hold a sign, so the longest that fits is taken."""
+    terms, sign, rest = [], 1, tidy(text)
+    if _SIGN.match(rest) and plain(rest) not in known:
+        sign, rest = 1 if rest[0] == "+" else -1, rest[1:]
+    while True:
+        ends = [*(found.start() for found in _SIGN.finditer(rest)), len(rest)]
+        end = next((end for end in reversed(ends) if plain(rest[:end]) in known), None)
+        if end is None:
+            raise no_such_heading(table, "amount", re.split(r"\s[-−–]\s|\+", rest)[0].strip())
+        terms.append((sign, rest[:end].strip()))
+        if end == len(rest):
+            return terms
+        sign, rest = 1 if rest[end] == "+" else -1, rest[end + 1 :]
