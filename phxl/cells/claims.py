@@ -6,11 +6,12 @@ import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.block import read_block
+from phxl.cells.risk_tables.outcomes import refuse_non_counts
 from phxl.cells.tables.amounts import Amounts, find_amounts, no_amounts
 from phxl.cells.tables.bands import band_ends, labelled_bands
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import WEIGHTS, Role
-from phxl.cells.tables.outcomes import refuse_non_counts, refuse_unless_list
+from phxl.cells.tables.lists import refuse_unless_list
 from phxl.cells.tables.roles import read_roles, refuse_several_tables
 from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Understood

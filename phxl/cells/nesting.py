@@ -6,7 +6,7 @@ from fractions import Fraction
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.notation import LONGEST_TEXT, Call, Item, parse
 from phxl.cells.reading import understand_risk
-from phxl.cells.tables.exposure import ProfileAccount
+from phxl.cells.risk_tables.exposure import ProfileAccount
 from phxl.cells.values import Cell
 from phxl.engine.risks import Discrete, Events, LimitCurve, Risk
 

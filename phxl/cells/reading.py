@@ -14,7 +14,7 @@ from phxl.cells.building import build_distortion, build_risk, unknown_risk
 from phxl.cells.numbers import read_number
 from phxl.cells.recent_ranges import forget_ranges as forget_ranges
 from phxl.cells.recent_ranges import remembered
-from phxl.cells.tables.kinds import read_table
+from phxl.cells.risk_tables.kinds import read_table
 from phxl.cells.tables.labels import is_risk_text
 from phxl.cells.understood import Understood
 from phxl.cells.values import Cell, is_blank, is_one_cell, pass_on_error, quoted, single_cell, tidy

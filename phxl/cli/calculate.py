@@ -54,6 +54,7 @@ def evaluate_formula(
     from phxl.headless.workbook.book import errors_in
 
     named: dict[str, Rows] = {}
+    taken = []
     hints = []
     for item in ranges or []:
         name, source = _pair(item, "--range", "losses=claims.csv:Loss")
@@ -61,12 +62,18 @@ def evaluate_formula(
             raise UsageError(f"--range names {name} twice.")
         columns = read_source(source, _MARKS[decimal])
         named[name] = columns.as_range()
-        _tell(columns.notes)
+        taken.append((split_source(source)[0], columns))
         if len(columns.rows[0]) > 1 and not split_source(source)[1]:
             hints.append(
                 f"{name} is all {len(columns.rows[0])} columns of its file. For one, "
                 f"write {name}={source}:COLUMN."
             )
+    for path, columns in taken:
+        # With the columns that show it in other ranges, the formula can choose its own rows.
+        places = {place for other, more in taken if other == path for place in more.places}
+        if columns.hidden and not columns.hidden.places <= places:
+            raise UsageError(columns.hidden.fault)
+        _tell(columns.notes)
     result = evaluate(formula, named)
     print(json.dumps(for_json(result)) if as_json else as_text(result))
     if errors_in(result):

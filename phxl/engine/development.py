@@ -24,12 +24,14 @@ class History(NamedTuple):
 
     def latest(self, count: int) -> Floats:
         """The amount of each of `count` claims."""
-        return np.bincount(self.claims, self.amounts * self._counts(self.claims, count), count)
+        return np.bincount(self.claims, self.amounts * self._counts(self.claims, count), count).astype(float)
 
     def by_age(self, count: int, ages: Indices, width: int) -> Floats:
         """A row for each claim: 0 until it is reported, and then as it last stood. `ages` run from 0."""
         cells = self.claims * width + ages
-        sums = np.bincount(cells, self.amounts * self._counts(cells, count * width), count * width)
+        sums = np.bincount(cells, self.amounts * self._counts(cells, count * width), count * width).astype(
+            float
+        )
         if not self.is_cumulative:
             return np.cumsum(sums.reshape(count, width), axis=1)
         is_valued = np.bincount(cells, minlength=count * width).reshape(count, width) > 0

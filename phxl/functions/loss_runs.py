@@ -2,24 +2,23 @@
 
 from collections.abc import Iterator
 from math import inf, nan
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells import dates
-from phxl.cells.loss_runs.amounts import named_figures
-from phxl.cells.loss_runs.naming import Named, column_named, is_blank_column
-from phxl.cells.loss_runs.reading import LossRun, Sheet, read_loss_run, read_sheet
+from phxl.cells.loss_runs.claim_list import claim_list
+from phxl.cells.loss_runs.grouping import id_text
+from phxl.cells.loss_runs.naming import Named
+from phxl.cells.loss_runs.reading import read_loss_run
+from phxl.cells.loss_runs.sheet import Sheet, read_sheet
 from phxl.cells.loss_runs.times import Times
-from phxl.cells.numbers import number_text
-from phxl.cells.tables.column import distinct, ranks
-from phxl.cells.tables.years import CLAIM_YEAR
 from phxl.cells.understood import Caveat, Understood
-from phxl.cells.values import Cell, is_blank, listed, pass_on_error, quoted, single_cell, tidy
+from phxl.cells.values import Cell, is_blank, listed, pass_on_error, quoted, single_cell
 from phxl.engine import development
 from phxl.engine.errors import shown
-from phxl.engine.numerics import EPS, Floats, Indices, Real
+from phxl.engine.numerics import EPS, Floats, Real
 from phxl.engine.pricing import checked_layers
 from phxl.engine.risks.discrete import certain
 from phxl.functions import arguments
@@ -34,7 +33,7 @@ def _read_heading(value: Cell) -> Understood[str]:
     pass_on_error(cell)
     if isinstance(cell, bool):
         raise CellError(VALUE, f"{quoted(cell)} is not a heading: type one in quotation marks")
-    text = "" if is_blank(cell) else number_text(cell) if isinstance(cell, int | float) else tidy(str(cell))
+    text = "" if is_blank(cell) else id_text(cell)
     return Understood(text, text or "omitted")
 
 
@@ -80,69 +79,22 @@ def PH_CLAIMS(
     """A loss run cut down to one row a claim, as a table that any function takes."""
     read = read_loss_run(table, Named(amount, claim, year, valuation))
     run, lowest = read.value, np.asarray(threshold).item()
-    amounts = run.history().latest(run.last_rows.size)
+    amounts = run.latest(run.figures)[run.with_amounts]
     # Payments in cents may add up to a rounding below a round threshold.
-    kept = run.has_amount[amounts[run.has_amount] >= lowest - 64 * EPS * abs(lowest)]
+    kept = run.with_amounts[amounts >= lowest - 64 * EPS * abs(lowest)]
     if not kept.size:
         raise CellError(
             NUM, f"threshold: no claim reaches {shown(lowest)}: the largest is {shown(amounts.max())}"
         )
-    columns: dict[str, list[Any]] = {"Claim": _ids(run, kept)}
-    if run.years is not None:
-        columns[CLAIM_YEAR] = run.years[kept].tolist()
-    columns["Claim amount"] = amounts[kept].tolist()
-    more = [(name.lstrip("+ "), _carried(run, name, kept)) for name in _listed_headings(run, also)]
-    headings, cells = zip(*columns.items(), *more, strict=True)
     method = read.text + (f"; {kept.size:,} are {shown(lowest)} or more" if lowest > -inf else "")
-    return Answer([list(headings), *map(list, zip(*cells, strict=True))], method, notes=read.notes)
-
-
-def _ids(run: LossRun, kept: Indices) -> list[Any]:
-    """Each different from the rest, however it is read again."""
-    rows = run.last_rows[kept]
-    places = (run.table.rows[rows] + 1).tolist()
-    if run.claim_column is None:
-        return [f"row {place}" for place in places]
-    cells = [
-        cell if isinstance(cell, int | float) else str(cell) for cell in run.cells(run.claim_column, rows)
-    ]
-    if distinct(ranks(run.claim_column.keys[rows])) == rows.size:
-        return cells
-    return [f"{_read_heading(cell).value} (row {place})" for cell, place in zip(cells, places, strict=True)]
-
-
-def _listed_headings(run: LossRun, also: str) -> Iterator[str]:
-    """A heading may hold a comma itself."""
-    known = {column.heading.text.casefold() for column in run.table.columns}
-    parts = also.split(",")
-    while parts:
-        ends = range(len(parts), 0, -1)
-        end = next((end for end in ends if ",".join(parts[:end]).strip("+ ").casefold() in known), 1)
-        name, parts = ",".join(parts[:end]).strip(), parts[end:]
-        yield from [name] if name.strip("+ ") else []
-
-
-def _carried(run: LossRun, name: str, kept: Indices) -> list[Any]:
-    if is_blank_column(run.table, name.lstrip("+ ")):
-        return [0.0 if name.startswith("+") else ""] * kept.size
-    if name.startswith("+"):
-        figures = named_figures(run.table, name[1:])
-        if figures.values.shape != run.figures.values.shape:
-            raise CellError(VALUE, f"also: {quoted(name)} is not given at the same ages as the amount")
-        return run.history(figures).latest(run.last_rows.size)[kept].tolist()
-    if (column := column_named(run.table, "also", name)) is None:
-        return [""] * kept.size
-    rows = run.last_rows[kept]
-    numbers = column.dates[0] if len(column.dates) == 1 and column.labels else column.numbers
-    pairs = zip(numbers[rows].tolist(), column.codes[rows].tolist(), strict=True)
-    return [number if number == number else column.words[code] if code else "" for number, code in pairs]
+    return Answer(claim_list(table, run, kept, also), method, notes=read.notes)
 
 
 @worksheet_function(
     group="Loss runs",
     example=f'=PH_TRIANGLE({_EXAMPLE}, "loss", 100, 500)',
-    formula="each claim as it last stood in each calendar year, times (1 + trend) ^ (trend_to - its year); age 1"
-    " is the claim's own year",
+    formula="each claim as it last stood in each calendar year, times (1 + trend) ^ (trend_to - its year);"
+    " age 1 is the claim's own year",
     returns_table=True,
 )
 def PH_TRIANGLE(
@@ -152,8 +104,8 @@ def PH_TRIANGLE(
         arguments.word(
             "a measure of a triangle",
             list(development.MEASURES),
-            'Of the claims above the attachment: their "count", their "loss" to the layer, or their whole "amount".'
-            ' "known_loss" and "known_amount" take those that were above it at the age before.',
+            'Of the claims above the attachment: their "count", their "loss" to the layer, or their whole'
+            ' "amount". "known_loss" and "known_amount" take those that were above it at the age before.',
         ),
     ],
     attachment: Annotated[Floats, arguments.number("The size of claim at which the layer starts.")],
@@ -169,10 +121,10 @@ def PH_TRIANGLE(
     ] = 0.0,
     trend_to: Annotated[Real, arguments.number("The year to which amounts are trended.")] = nan,
 ) -> Answer:
-    """The development triangle of a layer, from a loss run: a row for each year, and a column for each age."""
+    """A layer's development triangle, from a loss run: a row for each year, and a column for each age."""
     checked_layers(certain(0.0), attachment, np.asarray(limit))
     read = read_loss_run(table, Named(amount, claim, year, valuation))
-    run, history = read.value, read.value.history()
+    run, history = read.value, read.value.history(read.value.figures)
     if run.years is None:
         raise CellError(
             VALUE, "year: a triangle needs the year of each claim: name the column of years or dates"
@@ -181,8 +133,8 @@ def PH_TRIANGLE(
     if run.times is None or (run.is_valuation and np.ptp(history.times) == 0 < np.ptp(years)):
         raise CellError(
             VALUE,
-            "valuation: the run shows each claim only as it stands now, and a triangle needs its history: give"
-            " a row for each claim at each valuation, or for each dated payment",
+            "valuation: the run shows each claim only as it stands now, and a triangle needs its history:"
+            " give a row for each claim at each valuation, or for each dated payment",
         )
     times = run.times._replace(values=history.times)
     valued = times.calendar_years(years)
@@ -216,13 +168,13 @@ def _trends(years: Floats, trend: float, to: float) -> Floats:
 def _on_valuations(times: Times, valued: Floats, first: float) -> Iterator[str]:
     if missing := np.setdiff1d(np.arange(first, valued.max()), valued).tolist():
         yield Caveat(
-            f"The run has no valuation in {listed([f'{year:.0f}' for year in missing])}. Claims are taken to stand"
-            " as before, or at 0, so leave those diagonals out of any link ratio."
+            f"The run has no valuation in {listed([f'{year:.0f}' for year in missing])}. Claims are taken to"
+            " stand as before, or at 0, so leave those diagonals out of any link ratio."
         )
     if times.are_dates and np.ptp(valued):
         last, before = times.values.max(), times.values[valued < valued.max()].max()
         if np.diff(dates.months_of(np.array([before, last]))).item() % 12:
             yield Caveat(
-                f"The last valuation, {dates.date_text(last)}, is not a whole year after {dates.date_text(before)},"
-                " so the last diagonal is not like the others."
+                f"The last valuation, {dates.date_text(last)}, is not a whole year after"
+                f" {dates.date_text(before)}, so the last diagonal is not like the others."
             )

@@ -8,7 +8,7 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.naming import column_named, is_blank_column, no_such_heading, plain, signed_names
-from phxl.cells.loss_runs.times import Times, series_across
+from phxl.cells.loss_runs.times import Times, series_across, years_in
 from phxl.cells.tables.amounts import (
     find_amounts,
     is_money,
@@ -32,18 +32,18 @@ class Figures(NamedTuple):
     """The last of `values` in each row, under a heading that says how they were made."""
 
 
-def named_figures(table: Table, amount: str) -> Figures:
+def named_figures(table: Table, amount: str, argument: str = "amount") -> Figures:
     series = series_across(table)
     headings = {plain(one.text) for one in (*(column.heading for column in table.columns), *table.empty)}
     terms: list[tuple[int, Sequence[Column], Times | None]] = []
-    names = signed_names(table, amount, (headings | set(series)) - {""})
+    names = signed_names(table, argument, amount, (headings | set(series)) - {""})
     for sign, name in names:
         if plain(name) not in headings:
             terms.append((sign, *series[plain(name)]))
-        elif not is_blank_column(table, name) and (column := column_named(table, "amount", name)):
+        elif not is_blank_column(table, name) and (column := column_named(table, argument, name)):
             terms.append((sign, [column], None))
     if not terms:
-        raise no_such_heading(table, "amount", names[0][1])
+        raise no_such_heading(table, argument, names[0][1])
     return _added(table, terms, amount)
 
 
@@ -73,7 +73,7 @@ def _added(table: Table, terms: Sequence[tuple[int, Sequence[Column], Times | No
         raise CellError(VALUE, f"amount: the terms of {quoted(text)} are not given at the same ages")
     order = np.argsort(across.values) if across else [0]
     parts = np.array(
-        [[sign * table.values(columns[at], np.nan) for at in order] for sign, columns, _ in terms]
+        [[sign * table.values(columns[at], may_be_blank=True) for at in order] for sign, columns, _ in terms]
     )
     values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0)).T
     last = values[np.arange(len(values)), -1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)]
@@ -81,6 +81,22 @@ def _added(table: Table, terms: Sequence[tuple[int, Sequence[Column], Times | No
     refuse_currencies(table, column)
     used = [column for _, columns, _ in terms for column in columns]
     return Figures(values, across and across._replace(values=across.values[order]), used, column)
+
+
+def without_future(table: Table, figures: Figures, year: Column | None) -> Figures:
+    """A triangle may show 0 for the ages that a claim has not reached."""
+    values = figures.values
+    if not figures.across or not (values[:, -1] == 0).any():
+        return figures
+    if year is None:
+        raise CellError(
+            VALUE, "year: a row that ends in 0 may be a closed claim or a young one: name the years"
+        )
+    years = years_in(table, year)
+    times = figures.across._replace(values=np.tile(figures.across.values, len(values)))
+    valued = times.calendar_years(np.repeat(years, values.shape[1])).reshape(values.shape)
+    latest = valued[np.nan_to_num(values) != 0].max(initial=years.max())
+    return figures._replace(values=np.where(valued > latest, np.nan, values))
 
 
 def harmless_beside(table: Table, figures: Figures, years: Column | None) -> list[Column]:

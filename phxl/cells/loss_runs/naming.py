@@ -33,7 +33,6 @@ def plain(text: str) -> str:
 
 def headed_table(block: Block, named: Named) -> Table:
     """A heading that the user names shows where the headings are, whatever stands above them."""
-    block.pass_on_errors()
     if (row := row_of_ages(block)) is not None:
         return table_under(block, row)
     wanted = {plain(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
@@ -53,6 +52,8 @@ def _texts_in(block: Block, row: int) -> set[str]:
 
 
 def column_named(table: Table, argument: str, name: str) -> Column | None:
+    if not name:
+        return None
     found = [column for column in table.columns if plain(column.heading.text) == plain(name)]
     if len(found) > 1:
         raise CellError(
@@ -77,8 +78,8 @@ def no_such_heading(table: Table, argument: str, name: str) -> CellError:
     return CellError(VALUE, f"{argument}: no column is headed {quoted(name)}: {cure}")
 
 
-def signed_names(table: Table, text: str, known: set[str]) -> list[tuple[int, str]]:
-    """The terms of "Paid + O/S - Salvage". A heading may itself hold a sign, so the longest that fits is taken."""
+def signed_names(table: Table, argument: str, text: str, known: set[str]) -> list[tuple[int, str]]:
+    """The terms of "Paid + O/S - Salvage". A heading may hold a sign, so the longest that fits is taken."""
     terms, sign, rest = [], 1, tidy(text)
     if _SIGN.match(rest) and plain(rest) not in known:
         sign, rest = 1 if rest[0] == "+" else -1, rest[1:]
@@ -86,7 +87,7 @@ def signed_names(table: Table, text: str, known: set[str]) -> list[tuple[int, st
         ends = [*(found.start() for found in _SIGN.finditer(rest)), len(rest)]
         end = next((end for end in reversed(ends) if plain(rest[:end]) in known), None)
         if end is None:
-            raise no_such_heading(table, "amount", re.split(r"\s[-−–]\s|\+", rest)[0].strip())
+            raise no_such_heading(table, argument, re.split(r"\s[-−–]\s|\+", rest)[0].strip())
         terms.append((sign, rest[:end].strip()))
         if end == len(rest):
             return terms

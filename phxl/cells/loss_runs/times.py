@@ -45,29 +45,26 @@ class Times(NamedTuple):
         if found.max() - found[years == years.max()].max() > np.ptp(years) > 0:
             raise CellError(
                 VALUE,
-                f'valuation: the ages in {self.name} are not years: add "months" or "quarters" to the heading, or'
-                " give dates",
+                f'valuation: the ages in {self.name} are not years: add "months" or "quarters" to the'
+                " heading, or give dates",
             )
         return found
 
 
-def times_in(table: Table, column: Column, argument: str) -> Times:
-    if not column.is_full:
-        raise table.blank(column, np.isnan(column.numbers) & (column.codes == 0))
-    readings = column.dates or [_figures(table, column, argument)]
+def times_in(table: Table, column: Column) -> Times:
+    table.refuse_blanks(column)
+    readings = column.dates or [_figures(table, column, "valuation")]
     if not np.array_equal(ranks(readings[0]), ranks(readings[-1])):
         raise CellError(
             VALUE,
-            f"{argument}: the dates in {column.name} may have their day or their month first, which changes"
+            f"valuation: the dates in {column.name} may have their day or their month first, which changes"
             " their order: write them as 2024-01-31",
         )
     return Times(readings[0], column.name, " ".join([column.heading.text, *map(str, column.labels[:1])]))
 
 
 def years_in(table: Table, column: Column) -> Floats:
-    """A simulated year may be any whole number, but no date is as small as 1."""
-    if not column.is_full:
-        raise table.blank(column, np.isnan(column.numbers) & (column.codes == 0))
+    table.refuse_blanks(column)
     years = dates.years_of(column.dates[0]) if column.dates else _figures(table, column, "year")
     table.refuse(column, years != np.floor(years), "a year is a whole number or a date")
     return years
@@ -112,9 +109,9 @@ def series_across(table: Table) -> dict[str, Series]:
             groups[plain(text.replace(figures[0], " "))].append((column, figures[0]))
     found = {}
     for stem, members in groups.items():
-        columns, figures = zip(*members, strict=True)
-        is_numbered = all(map(str.isdecimal, figures))
-        readings = [np.array(figures, float)] if is_numbered else dates.read_dates(figures)
+        columns, texts = zip(*members, strict=True)
+        is_numbered = all(map(str.isdecimal, texts))
+        readings = [np.array(texts, float)] if is_numbered else dates.read_dates(texts)
         is_aged = (
             not stem or not is_numbered or read_heading(stem).says(_AGE_WORDS) or readings[0].min() >= 12
         )

@@ -1,7 +1,6 @@
-"""Ranges with headings, as cedants, brokers and catastrophe models keep them.
+"""What the cells of a range show, for the readers of risks, claims, scenarios, loss runs and data files.
 
 `layout` finds the rows and columns, less the `summaries`. The `headings` and `labels` propose a role for each
-`column`, which its cells confirm in `roles`, and the set of roles decides the kind of table, in `kinds`.
-Nothing is priced until `amounts` finds no money left out, and `rows` no sign that a row is something else.
-Each step returns a new value, and alters none.
+`column`, and `roles` confirms it from the cells. `amounts`, `rows` and `lists` then look for money left out,
+and for the `patterns` that show a row to be other than one loss. Each step returns a new value.
 """

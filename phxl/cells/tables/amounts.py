@@ -8,8 +8,7 @@ from phxl.cell_error import VALUE, CellError
 from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column, distinct
 from phxl.cells.tables.headings import INCURRED, NAMES, OUTSTANDING, PAID, WEIGHTS, Role
-from phxl.cells.tables.rows import claims_formula, describes
-from phxl.cells.tables.table import Table, names
+from phxl.cells.tables.table import Table, claims_formula, names
 from phxl.cells.values import listed, quoted
 
 _CURRENCY = r"usd|eur|gbp|chf|jpy|cad|aud|converted"
@@ -144,7 +143,9 @@ def refuse_money_left_out(table: Table, amounts: Amounts, years: Column | None) 
         one for one in table.having(Role.EXPOSURE, saying="loss") if (one.numbers < used.numbers).any()
     ]
     unknown = [
-        one for one in table.having(Role.UNKNOWN) if one not in (used, *amounts.parts) and not describes(one)
+        one
+        for one in table.having(Role.UNKNOWN)
+        if one not in (used, *amounts.parts) and not one.heading.describes
     ]
     if not (left_out := largest + [column for column in unknown if is_money(column, used, years)]):
         return

@@ -1,6 +1,6 @@
 """A column of a table, and what its cells show whatever its heading says."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -93,16 +93,26 @@ class Column:
     def is_unique(self) -> bool:
         return bool((self.numbers[1:] > self.numbers[:-1]).all()) or distinct(self.keys) == self.keys.size
 
+    @property
+    def varies(self) -> bool:
+        return distinct(self.keys) > 1
+
+    @cached_property
+    def as_years(self) -> "Column":
+        """Dates as their calendar years."""
+        if not self.dates:
+            return self
+        return replace(self, numbers=dates.years_of(self.dates[0]), codes=np.zeros_like(self.codes))
+
     def is_fixed_by(self, other: "Column") -> bool:
         """Rows that agree in the other column agree in this one."""
         return distinct(paired(other.keys, self.keys)) == distinct(other.keys)
 
     def follows(self, years: "Column | None", lag: int = 0) -> bool:
         """It holds dates or years, none long before its row's year, and some at least `lag` years after."""
-        own = dates.years_of(self.dates[0]) if self.dates else self.numbers
-        if not (years and years.holds_years and (self.dates or self.holds_years)):
+        if not (years and years.as_years.holds_years and self.as_years.holds_years):
             return False
-        lags = own - years.numbers
+        lags = self.as_years.numbers - years.as_years.numbers
         return bool(not ((lags < -1) | (lags > _LONGEST_TAIL)).any() and (lags >= lag).any())
 
     def spread(self, values: Floats | list[float]) -> Floats:

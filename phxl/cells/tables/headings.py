@@ -46,6 +46,8 @@ WEIGHTS = frozenset(
 """The roles that say how likely a row is."""
 NAMES = frozenset({Role.ID, Role.DATE, Role.REMARK, Role.SPLIT, Role.FLAG, Role.YEAR})
 """The roles whose cells name a row, and so may hold any text."""
+CLAIM_YEAR = "Claim year"
+"""The heading that PH_CLAIMS writes. Its claims are also a plain list."""
 
 
 class Heading(NamedTuple):
@@ -59,6 +61,19 @@ class Heading(NamedTuple):
 
     def is_just(self, pattern: str) -> bool:
         return bool(re.fullmatch(pattern, self.words))
+
+    @property
+    def names_event(self) -> bool:
+        return self.role is Role.ID and self.says(EVENT)
+
+    @property
+    def describes(self) -> bool:
+        """Rows that differ in this column are different losses, as with a policy number or a peril."""
+        if self.says(f"{PART}|{PREMIUM}") or self.role in (Role.FLAG, Role.SPLIT):
+            return not self.says(VALUATION)
+        if self.role is Role.DATE:
+            return self.says(f"{OCCURRED}|{_LATER}") or self.is_just("month|day|hour|minute|quarter")
+        return self.role is Role.REMARK and not self.says(VERSION)
 
     @property
     def in_per_cent(self) -> bool:
@@ -82,11 +97,13 @@ SAMPLE = "sample|sidx|simul|realisation|realization"
 VALUATION = "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag"
 TRANSACTION = "payment|paid|pay|transaction|trans|txn|booking|booked|posting|movement|cheque|check"
 OCCURRED = "loss|accident|occurrence|incident|event|dol|origin"
+_LATER = r"report\w*|notif\w+|advised|opened|closed?|settled|birth"
+NUMBERING = "number|no|nr|num|n|id|ref|reference|rank|item|seq|index"
+VERSION = "basis|type|model|source|view|version|scenario|case"
 PART = (
     "policy|police|poliz\\w+|p[óo]liza|vertrag\\w*|contract|treaty|account|insured|risk|loc|location|site|line"
     "|coverage|cover|section|peril|region|zone|area|zip|postcode|cause|class|lob|portfolio|model code"
 )
-"""A way to divide the business, so that rows which differ in it are different losses."""
 _NUMBER = "number|no|nr|nbr|num|n"
 _YEAR = "year|yr|period|trial|simulation|sim|iteration|season|\\w*jahr|ann[ée]e|ay|uwy|uy|yoa"
 _RATE_OF_SOMETHING_ELSE = (

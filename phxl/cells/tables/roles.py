@@ -131,11 +131,11 @@ def refuse_several_tables(table: Table, but: Column | None = None) -> None:
         if column is not but:
             raise several_tables(column, codes_in(column))
     for column in table.having(Role.SPLIT, saying="^sample id$|^sidx$"):
-        if column.has_numbers and (highest := np.nanmax(column.numbers)) < -1:
+        if column.has_numbers and (highest := float(np.nanmax(column.numbers))) < -1:
             raise CellError(
                 VALUE,
-                f"{column.name} is {shown(highest)}, whose rows are statistics, not losses: select the rows of"
-                " -1, which is the mean loss, or of one sample",
+                f"{column.name} is {shown(highest)}, whose rows are statistics, not losses: select the rows"
+                " of -1, which is the mean loss, or of one sample",
             )
 
 

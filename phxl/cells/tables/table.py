@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -14,18 +14,8 @@ from phxl.cells.understood import Caveat
 from phxl.cells.values import MOST_LISTED, listed, quoted
 from phxl.engine.errors import shown
 from phxl.engine.numerics import Floats, Indices, Mask
-from phxl.engine.risks import Risk
 
 _CANNOT_MATTER = NAMES | {Role.STATISTIC, Role.EXPOSURE}
-
-
-class Reading(NamedTuple):
-    risk: Risk
-    account: object
-    """What the table is, in words."""
-    used: Sequence[Column | None]
-    notes: Sequence[str] = ()
-    harmless: Sequence[Column] = ()
 
 
 @dataclass(frozen=True)
@@ -46,6 +36,10 @@ class Table:
     def has_event_ids(self) -> bool:
         return bool(self.having(Role.ID, saying="event"))
 
+    @property
+    def has_unique_ids(self) -> bool:
+        return any(column.is_unique for column in self.having(Role.ID))
+
     def one(self, *roles: Role) -> Column | None:
         found = self.having(*roles)
         if len(found) > 1:
@@ -55,6 +49,10 @@ class Table:
                 " rest out of the range",
             )
         return found[0] if found else None
+
+    def without(self, *columns: Column | None) -> Self:
+        taken = {column.index for column in columns if column}
+        return replace(self, columns=[column for column in self.columns if column.index not in taken])
 
     def recast(self, columns: Sequence[Column], role: Role) -> Self:
         return replace(self, columns=[replace(c, role=role) if c in columns else c for c in self.columns])
@@ -67,38 +65,38 @@ class Table:
         first, second = np.flatnonzero(keys == np.argmax(np.bincount(keys) > 1))[:2].tolist()
         return f"{self.place(first).split(' of ')[0]} and {self.place(second)} have the same {column.name}"
 
-    def values(self, column: Column, blank: float | None = None) -> Floats:
+    def values(self, column: Column, *, may_be_blank: bool = False) -> Floats:
         """A number for every row, since a blank beside a number would lose that number's meaning."""
         missing = np.isnan(column.numbers)
         if not missing.any():
             return column.numbers
         if (worded := missing & (column.codes > 0)).any():
             raise self.block.refusal((int(self.rows[np.argmax(worded)]), column.index))
-        if blank is None:
-            raise self.blank(column, missing)
-        return np.where(missing, blank, column.numbers)
+        if not may_be_blank:
+            self.refuse_blanks(column)
+        return column.numbers
 
-    def blank(self, column: Column, where: Mask) -> CellError:
-        place = self.place(int(np.argmax(where)), column)
-        return CellError(
-            VALUE, f"{place} is blank, but the rest of its row is not: fill it in, or clear the row"
-        )
+    def refuse_blanks(self, column: Column) -> None:
+        if not column.is_full:
+            place = self.place(int(np.argmax(np.isnan(column.numbers) & (column.codes == 0))), column)
+            raise CellError(
+                VALUE, f"{place} is blank, but the rest of its row is not: fill it in, or clear the row"
+            )
 
     def refuse(self, column: Column, wrong: Mask, fault: str) -> None:
         if wrong.any():
             row = int(np.argmax(wrong))
             raise CellError(NUM, f"{self.place(row, column)} is {shown(column.numbers[row])}, but {fault}")
 
-    def notes_after(self, used: Iterable[Column | None], harmless: Iterable[Column] = ()) -> list[str]:
+    def notes_after(self, used: Sequence[Column | None], harmless: Sequence[Column] = ()) -> list[str]:
         """With those on the columns that were not used. The `harmless` are known not to change the price."""
-        taken, excused = {one.index for one in used if one}, {one.index for one in harmless}
-        unused = [column for column in self.columns if column.index not in taken]
+        unused = self.without(*used).columns
         left_out = [f"{column.name} ({column.role.value})" for column in unused]
         left_out += [f"{quoted(heading.text)} (blank)" for heading in self.empty]
         notes = (
             [*self.notes, f"Left out: {listed(left_out, 3 * MOST_LISTED)}."] if left_out else [*self.notes]
         )
-        weighty = [one for one in unused if one.role not in _CANNOT_MATTER and one.index not in excused]
+        weighty = [one for one in self.without(*used, *harmless).columns if one.role not in _CANNOT_MATTER]
         if weighty := [one for one in weighty if (abs(one.numbers) > 0).any()]:
             notes.append(
                 Caveat(f"The numbers under {names(weighty)} are left out: check that they should be.")
@@ -121,6 +119,13 @@ class Table:
 
 def names(columns: Iterable[Column]) -> str:
     return listed([column.name for column in columns])
+
+
+def claims_formula(*named: Column | str | None) -> str:
+    """The call that settles a doubt."""
+    texts = [one.heading.text if isinstance(one, Column) else one or "" for one in named]
+    arguments = ", ".join(text and '"{}"'.format(text.replace('"', '""')) for text in texts)
+    return f"PH_CLAIMS({f'range, {arguments}'.rstrip(', ')})"
 
 
 def span(amounts: Floats) -> str:

@@ -193,9 +193,9 @@ class Listing:
         return ",".join(names) or None, conditions
 
     def _table(self, header: int, lines: list[int], typed_columns: dict[int, list[Value]]) -> Table:
-        """Every column of these rows, read as a range is, since one that is not taken may show what a row is."""
+        """Every column of these rows, read as a range is: one that is not taken may show what a row is."""
         width, wanted = max(map(len, self._rows)), {header + 1, *lines}
-        rows = [
+        rows: Rows = [
             [*row, *[None] * (width - len(row))] if line in wanted else [None] * width
             for line, row in enumerate(self._rows, 1)
         ]
@@ -318,8 +318,8 @@ class Listing:
             except AmbiguousNumber:
                 raise UsageError(
                     f"{self._place(header + 2 + whole.index(text), position)}: {text} is ambiguous, since its"
-                    " separator may mark thousands or decimals, and the rest of the file does not settle it. Give"
-                    " --decimal point or --decimal comma."
+                    " separator may mark thousands or decimals, and the rest of the file does not settle"
+                    " it. Give --decimal point or --decimal comma."
                 ) from None
         return [*[None] * (header + 1), *(values[value] if type(value) is str else value for value in whole)]
 

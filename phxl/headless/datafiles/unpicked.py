@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from phxl.cell_error import CellError
+from phxl.cells.risk_tables.years import year_column
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import WEIGHTS, Role
 from phxl.cells.tables.roles import codes_in, dividers
-from phxl.cells.tables.rows import cure, doubt_about_rows
+from phxl.cells.tables.rows import doubt_about_rows
 from phxl.cells.tables.table import Table, names
-from phxl.cells.tables.years import year_column
 from phxl.cells.values import listed
 
 
@@ -57,9 +57,8 @@ def hidden_by_picking(table: Table, picked: Collection[int], settled: Collection
         f"{one.heading.text or one.index + 1}=*" for one in (doubt.claim, doubt.steps) if one
     )
     return Hidden(
-        f"{doubt.fault}, which the columns taken would hide. Take the whole file, as the loss_run of the rating"
-        f" workbook or as a range: {cure(doubt, amounts, by)}. To take every row as it is, add {every_row} to the"
-        " columns.",
+        f"{doubt.fault}, which the columns taken would hide. Take the whole file, as the rating workbook's"
+        f" loss_run or as a range: {doubt.cure}. To take every row as it is, add {every_row} to the columns.",
         frozenset(one.index for one in unseen),
     )
 

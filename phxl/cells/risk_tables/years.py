@@ -1,26 +1,25 @@
 """Year loss tables: a row for each event or claim, beside its year."""
 
 from phxl.cell_error import NUM, VALUE, CellError
+from phxl.cells.risk_tables.catastrophe import repeated_event
+from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables.amounts import Amounts, refuse_money_left_out
-from phxl.cells.tables.catastrophe import repeated_event
 from phxl.cells.tables.column import Column, distinct, paired
-from phxl.cells.tables.headings import Role
-from phxl.cells.tables.outcomes import refuse_curve, refuse_unless_list
+from phxl.cells.tables.headings import CLAIM_YEAR, Role
+from phxl.cells.tables.lists import refuse_curve, refuse_unless_list
 from phxl.cells.tables.rows import refuse_other_rows
-from phxl.cells.tables.table import Reading, Table, names, span
+from phxl.cells.tables.table import Table, names, span
 from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.year_table import year_table
 from phxl.engine.errors import shown
 from phxl.engine.numerics import Floats
 
-CLAIM_YEAR = "Claim year"
-"""The heading that PH_CLAIMS writes. Its claims are also a plain list."""
 # Oasis writes the weight of a period to six decimals.
 _WEIGHT_ROUNDING = 5e-7
 
 
 def with_weights_of_years(table: Table) -> Table:
-    """Beside years, a weight that is each year's own, or a rate that all share, is the chance of that year."""
+    """A weight that is each year's own, or a rate that all rows share, is the chance of a year."""
     years = table.having(Role.YEAR)
     for column in (
         table.having(Role.RATE, Role.COUNT, Role.CHANCE) if years and table.having(Role.AMOUNT) else ()
@@ -47,8 +46,8 @@ def year_column(table: Table) -> Column | None:
     if not simulated[0].heading.says("period") and not all(year.is_fixed_by(simulated[0]) for year in years):
         raise CellError(
             VALUE,
-            f'{names(years)} do not agree on what a year is: head {simulated[0].name} "sample id" if it numbers'
-            " samples of each year, or else leave one of them out",
+            f'{names(years)} do not agree on what a year is: head {simulated[0].name} "sample id" if it'
+            " numbers samples of each year, or else leave one of them out",
         )
     return simulated[0]
 
@@ -81,11 +80,16 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
         also_a_sample=in_words or column.heading.text == CLAIM_YEAR or is_outcomes,
         stated_years=_stated_years(weight) if weight and is_even else None,
         weights=None if is_even else weights,
-        samples=table.values(samples) if samples and samples.has_numbers else samples and samples.keys + 1,
+        samples=None
+        if samples is None
+        else table.values(samples)
+        if samples.has_numbers
+        else samples.keys + 1,
     )
     # A simulation may draw one event twice in a year, so this is no fault in itself.
     repeated = repeated_event(table, paired(column.keys, samples.keys) if samples else column.keys)
-    note = f"In one year, {repeated}. Each row is layered alone: if they are parts of one event, add them up with PH_CLAIMS."
+    cure = "if they are parts of one event, add them up with PH_CLAIMS"
+    note = f"In one year, {repeated}. Each row is layered alone: {cure}."
     what = "equally likely outcomes, each with its year" if in_words else "losses of a year loss table"
     account = f"{losses.size:,} {what}, {span(losses)}"
     return Reading(

@@ -3,12 +3,13 @@
 import numpy as np
 
 from phxl.cell_error import VALUE, CellError
+from phxl.cells.risk_tables.outcomes import running_chances
+from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import Heading, Role, read_heading
-from phxl.cells.tables.outcomes import running_chances
 from phxl.cells.tables.roles import several_tables
-from phxl.cells.tables.table import Reading, Table, names, span
+from phxl.cells.tables.table import Table, names, span
 from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.event_table import uncertain_events
 from phxl.engine.errors import shown

@@ -4,14 +4,16 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block
-from phxl.cells.tables import catastrophe, exposure, outcomes, years
+from phxl.cells.risk_tables import catastrophe, exposure, outcomes, years
+from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables.amounts import Amounts, find_amounts, no_amounts, refuse_money_left_out
 from phxl.cells.tables.bands import refuse_bands
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, SAMPLE, WEIGHTS, Role
+from phxl.cells.tables.lists import refuse_unless_list
 from phxl.cells.tables.roles import read_roles, refuse_several_tables
 from phxl.cells.tables.rows import refuse_other_rows
-from phxl.cells.tables.table import Reading, Table
+from phxl.cells.tables.table import Table
 from phxl.cells.understood import Understood
 from phxl.cells.values import quoted
 from phxl.engine.errors import NoAnswer
@@ -51,13 +53,14 @@ def _reading(table: Table, read_text: exposure.ReadText) -> Reading:
         return exposure.read_profile(table, texts, read_text)
     if by_limit := exposure.read_by_limit(table):
         return by_limit
-    weight, *agreeing = _weights(table) or [None]
+    weights = _weights(table)
+    weight = weights[0] if weights else None
     amounts = find_amounts(table, weight)
     if weight is None:
         reading = _unweighted(table, amounts, samples)
     else:
         reading = _weighted(table, amounts, weight) if amounts else _weights_alone(table, weight)
-    return reading._replace(harmless=[*agreeing, *(amounts.parts if amounts else ())])
+    return reading._replace(harmless=[*weights, *(amounts.parts if amounts else ())])
 
 
 def _unweighted(table: Table, amounts: Amounts | None, samples: Column | None) -> Reading:
@@ -73,7 +76,7 @@ def _unweighted(table: Table, amounts: Amounts | None, samples: Column | None) -
     # Years in words that head only the first row of each do not place every loss.
     if column and column is not amounts.column and (column.has_numbers or column.is_full):
         return years.read_years(table, amounts, column, samples)
-    outcomes.refuse_unless_list(table, amounts)
+    refuse_unless_list(table, amounts)
     outcomes.refuse_deviations(table, amounts.column)
     return outcomes.read_sample(table, amounts.column)
 

@@ -3,15 +3,12 @@
 import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
-from phxl.cells.tables import labels
-from phxl.cells.tables.amounts import Amounts
-from phxl.cells.tables.bands import band_ends, refuse_bands
+from phxl.cells.risk_tables.reading import Reading
+from phxl.cells.tables.bands import band_ends
 from phxl.cells.tables.column import Column
-from phxl.cells.tables.headings import NAMES, PREMIUM, Role
-from phxl.cells.tables.rows import claims_formula, refuse_other_rows
-from phxl.cells.tables.table import Reading, Table, names, span
+from phxl.cells.tables.headings import Role
+from phxl.cells.tables.table import Table, names, span
 from phxl.cells.understood import Caveat
-from phxl.cells.values import quoted
 from phxl.engine import risks
 from phxl.engine.errors import LARGEST_PARAMETER
 from phxl.engine.numerics import Floats
@@ -23,79 +20,6 @@ from phxl.engine.weights import SUM_TOLERANCE
 _LOOSE_SUM = 1e-3
 _NO_CHANCE = 1e-15
 _AS_CURVE = 'if the rows are points on a catastrophe model\'s curve, head the column "EP"'
-_SCALES = (Role.LIMIT, Role.THRESHOLD, Role.EXPOSURE)
-_USUAL_PERIODS = [unit * 10**power for unit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5) for power in range(7)]
-
-
-def refuse_unless_list(table: Table, amounts: Amounts, years: Column | None = None) -> None:
-    """Beside a plain list, any other numbers might be its weights."""
-    column = amounts.column
-    refuse_curve(table, column)
-    refuse_other_rows(table, column, years)
-    doubtful = [
-        one for one in table.having(Role.UNKNOWN, Role.PERCENTILE) if one not in (column, *amounts.parts)
-    ]
-    for other in doubtful:
-        if not other.has_numbers:
-            table.values(other)
-        if other.role is Role.PERCENTILE:
-            cure = 'give the chance of exceeding each loss, headed "EP"'
-            raise CellError(VALUE, f"{other.name} marks points of a curve: {cure}")
-    if doubtful:
-        raise CellError(
-            VALUE,
-            f'{names(doubtful)} may say how likely each row is: if so, head it "probability", "count",'
-            f' "rate", "return period" or "year"; if not, leave it out, or give {claims_formula(column, "", years or "none")}',
-        )
-
-
-def refuse_curve(table: Table, amounts: Column) -> None:
-    """Bands, and the points of a curve, are not equally likely losses."""
-    refuse_bands(table, amounts)
-    for column in table.columns:
-        hints = (
-            [word for word in column.labels if labels.hints_at_curve(word)] if column.role in NAMES else []
-        )
-        # Each point of a curve has a label of its own.
-        if (
-            len(hints) > 1
-            and 2 * len(hints) > table.rows.size
-            and not column.heading.says(labels.POLICY_TERM)
-        ):
-            raise CellError(
-                VALUE,
-                f"labels such as {quoted(hints[0])} mark points of a curve, which are not equally likely:"
-                ' give the years as numbers under "return period", or leave the labels out if the rows are'
-                " a list",
-            )
-        if column is not amounts and column.has_numbers and _is_axis(column, amounts):
-            raise CellError(
-                VALUE,
-                f"{names([column, amounts])} look like a curve or a profile, not a list of losses: head a curve"
-                ' "limit" and "ILF" or "LEV", or "return period" and "loss"; give a profile a risk text for each'
-                f" band; for a list, give {claims_formula(amounts, 'none', column if column.role is Role.YEAR else 'none')}",
-            )
-
-
-def _is_axis(column: Column, amounts: Column) -> bool:
-    """It has one row for each limit or return period, and the amounts move with it or are not losses."""
-    if amounts.role in _SCALES and column.role not in NAMES and not amounts.heading.says("loss"):
-        return True
-    size = column.numbers.size
-    is_periods = column.role is Role.YEAR and size <= len(_USUAL_PERIODS) and not column.holds_years
-    is_periods = (
-        is_periods and np.isin(column.numbers, _USUAL_PERIODS).all() and column.numbers.max() * size >= 100
-    )
-    if column.role is Role.LIMIT and amounts.heading.says(PREMIUM):
-        return True
-    if not (is_periods or column.role in _SCALES) or size < 3 or not column.is_unique:
-        return False
-    changes = np.diff(amounts.numbers[np.argsort(column.numbers)])
-    is_rising, is_loss = (changes > 0).all(), amounts.role is Role.AMOUNT
-    if is_periods or column.role is Role.LIMIT or size > 4:
-        if is_rising or ((changes < 0).all() and size > 3 and not is_periods):
-            return True
-    return not (is_periods or is_loss) and bool((np.diff(column.numbers) > 0).all())
 
 
 def refuse_deviations(table: Table, amounts: Column) -> None:

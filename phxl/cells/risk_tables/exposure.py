@@ -7,11 +7,12 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.numbers import number_text
+from phxl.cells.risk_tables.catastrophe import read_rates
+from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables.bands import open_ended
-from phxl.cells.tables.catastrophe import read_rates
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import PREMIUM, WEIGHTS, Role
-from phxl.cells.tables.table import Reading, Table, span
+from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Understood
 from phxl.cells.values import MOST_LISTED
 from phxl.engine.errors import NoAnswer, shown
@@ -102,7 +103,7 @@ def _risk(table: Table, texts: Column, row: int, read_text: ReadText) -> Underst
 
 
 def read_by_limit(table: Table) -> Reading | None:
-    """Factors, limited expected values, shares of the loss above or below each limit, or a first-loss scale."""
+    """Factors, limited expected values, shares of the loss above or below a limit, or a first-loss scale."""
     column = table.one(Role.ILF)
     if column is None or len(table.columns) == 1:
         return _read_scale(table)
