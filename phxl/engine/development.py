@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phxl.engine.errors import NoAnswer, shown
-from phxl.engine.numerics import Floats, Indices, Mask
+from phxl.engine.numerics import EPS, Floats, Indices, Mask
 
 MOST_AGES = 200
 
@@ -83,7 +83,10 @@ def triangle(
         )
     ages = (valued - years[history.claims]).astype(np.intp)
     amounts = history.by_age(years.size, ages, width) * trends[:, None]
-    figures = MEASURES[measure](amounts, amounts > attachment, np.clip(amounts - attachment, 0, limit))
+    # Payments in cents may add up to a rounding above a round attachment, or above 0.
+    rounding = 16 * EPS * np.bincount(history.claims, np.abs(history.amounts), years.size) * trends
+    above = amounts > attachment + rounding[:, None]
+    figures = MEASURES[measure](amounts, above, np.clip(amounts - attachment, 0, limit))
     rows = (years - first).astype(np.intp)
     sums = np.column_stack([np.bincount(rows, column) for column in figures.T])
     return np.where(np.add.outer(np.arange(len(sums)), np.arange(width)) < width, sums, np.nan)

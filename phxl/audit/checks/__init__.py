@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from phxl.audit.checks.absurd_prices import absurd_prices
+from phxl.audit.checks.adjoining_columns import hidden_by_columns
 from phxl.audit.checks.buried_factors import buried_factors
 from phxl.audit.checks.caveats import caveats
 from phxl.audit.checks.check_cells import failing_checks
@@ -34,4 +35,5 @@ def warnings(
     yield from failing_checks(model)
     yield from absurd_prices(model, results, subjects)
     yield from caveats(subjects)
+    yield from hidden_by_columns(model, subjects)
     yield from habits(model.book, subjects)

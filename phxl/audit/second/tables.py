@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from phxl.audit.second import covers, fits, years
+from phxl.audit.second import covers, fits, loss_runs, years
 from phxl.audit.second.approx import Approx, CannotConfirm
 from phxl.audit.second.areas import EXPECTATION, weigh
 from phxl.audit.second.checks import ANNUAL, EXACT, accuracy_of, implied_r
@@ -143,8 +143,10 @@ def _best_r(quoted: list[tuple[_Layer, float]], r: float, accuracy: float) -> Ch
 
 TABLES: dict[str, Callable[..., Iterator[Claim]]] = {
     "PH_ALLOCATE": _allocation,
+    "PH_CLAIMS": loss_runs.claims,
     "PH_FIT": fits.fit,
     "PH_FIT_TABLE": fits.fit_table,
     "PH_GROSS_NET": years.gross_net,
     "PH_TOWER": _tower,
+    "PH_TRIANGLE": loss_runs.triangle,
 }
