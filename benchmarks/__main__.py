@@ -18,6 +18,7 @@ _MODULES = {
     "annual": "annual_sweep",
     "renewal": "renewal_sweep",
     "covers": "covers",
+    "tables": "tables",
     "notation": "notation",
     "audit": "audit",
     "second": "second_method",

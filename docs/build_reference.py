@@ -9,7 +9,7 @@ from phxl.functions import FUNCTIONS, WorksheetFunction
 from phxl.headless import evaluate
 
 PAGE = Path(__file__).with_name("functions.md")
-GROUPS = ["Pricing", "Calibration", "Measures", "Annual totals", "Fitting", "Programmes", "Help"]
+GROUPS = ["Pricing", "Calibration", "Measures", "Annual totals", "Loss runs", "Fitting", "Programmes", "Help"]
 
 INTRODUCTION = """\
 # Function reference

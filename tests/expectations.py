@@ -14,6 +14,11 @@ def column(*values):
     return [[value] for value in values]
 
 
+def rows(text):
+    """Lines of cells with commas between them."""
+    return [[cell.strip() for cell in line.split(",")] for line in text.strip().splitlines()]
+
+
 def assert_error(result, code, *words):
     assert isinstance(result, CellError), result
     assert result.code == code, result

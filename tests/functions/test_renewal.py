@@ -1,4 +1,4 @@
-"""Calls as a renewal makes them: claim lists, model output and treaty terms."""
+"""Calls as a renewal makes them: claim lists, loss runs, model output and treaty terms."""
 
 import json
 from pathlib import Path
@@ -9,8 +9,11 @@ import pytest
 from phxl import CellError
 from phxl.functions import FUNCTIONS
 
+DATA = Path(__file__).parents[1] / "data"
 CASES = [
-    json.loads(line) for line in (Path(__file__).parents[1] / "data/renewal.jsonl").read_text().splitlines()
+    json.loads(line)
+    for name in ("renewal.jsonl", "listings.jsonl")
+    for line in (DATA / name).read_text("utf-8").splitlines()
 ]
 
 

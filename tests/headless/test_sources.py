@@ -216,6 +216,28 @@ def test_picking_columns_does_not_mix_the_tables_of_one_file(read):
         read(SAMPLES, "SampleType=3")
 
 
+VALUATIONS = """Nr,Jahr,Zq,Incurred
+K1,2021,2021-12-31,3
+K1,2021,2022-12-31,5
+K2,2021,2022-12-31,1
+K3,2022,2022-12-31,4
+"""
+
+
+def test_picking_columns_does_not_hide_valuations(read):
+    with pytest.raises(UsageError, match=r'same "Nr".*loss_run.*add Nr=\*,Zq=\*'):
+        read(VALUATIONS, "Jahr,Incurred")
+    assert read(VALUATIONS, "Incurred").hidden
+    assert len(read(VALUATIONS, "Jahr,Incurred,Nr=*,Zq=*").rows) == 4
+    assert read(VALUATIONS, "Jahr,Incurred,Zq=2022-12-31").rows == [[2021, 5], [2021, 1], [2022, 4]]
+
+
+def test_claim_numbers_keep_their_digits(read):
+    text = "Claim no,Zq\n21.1,12345678901234567\n21.10,12345678901234568\n7,1\n"
+    assert [row[0] for row in read(text, None).as_range()[1:]] == ["21.1", "21.10", 7]
+    assert read(text, "Zq").rows[:2] != [[12345678901234568.0]] * 2
+
+
 def test_rates_left_behind_get_a_note(read):
     assert "equally likely" in read("Rate,Loss\n0.5,100\n0.1,900\n").notes[0]
 

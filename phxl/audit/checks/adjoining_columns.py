@@ -12,11 +12,8 @@ from phxl.audit.structure.model import Model
 from phxl.audit.values.subjects import Subject
 from phxl.cell_error import CellError
 from phxl.cells.block import read_block
-from phxl.cells.risk_tables.years import year_column
-from phxl.cells.tables.headings import Role
-from phxl.cells.tables.roles import codes_in, dividers, read_roles
-from phxl.cells.tables.rows import doubt_about_rows
-from phxl.cells.values import listed
+from phxl.cells.tables.roles import read_roles
+from phxl.cells.tables.selection import doubt_hidden
 from phxl.functions import FUNCTIONS
 from phxl.headless.workbook.address import Area, Cell
 from phxl.headless.workbook.book import Rows
@@ -85,17 +82,6 @@ def _doubt(rows: Rows, taken: range) -> str:
     # What is no table as a whole says nothing about the part that was taken.
     with suppress(CellError), np.errstate(all="ignore"):
         table = read_roles(read_block(rows))
-        figures = table.having(Role.AMOUNT) + table.having(Role.UNKNOWN)
-        amounts = next((one for one in figures if one.index in taken and one.has_numbers), None)
-        if amounts is None or table.block.transposed:
-            return ""
-        for column in dividers(table):
-            if column.index not in taken:
-                return f"{column.name} holds {listed(codes_in(column))}: take the rows of one of them"
-        by = next(iter(table.having(Role.RATE, Role.RETURN_PERIOD, Role.EXCEEDANCE)), None) or year_column(
-            table
-        )
-        doubt = doubt_about_rows(table, amounts, by)
-        if doubt and any(one and one.index not in taken for one in (doubt.claim, doubt.steps)):
+        if not table.block.transposed and (doubt := doubt_hidden(table, taken)):
             return f"{doubt.fault}: {doubt.cure}"
     return ""

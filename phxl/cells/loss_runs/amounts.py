@@ -17,7 +17,7 @@ from phxl.cells.tables.amounts import (
     refuse_money_left_out,
 )
 from phxl.cells.tables.column import Column
-from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, PREMIUM, Role, read_heading
+from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, Role, read_heading
 from phxl.cells.tables.table import Table
 from phxl.cells.values import listed, quoted
 from phxl.engine.numerics import Floats
@@ -108,6 +108,5 @@ def harmless_beside(table: Table, figures: Figures, years: Column | None) -> lis
     return [
         column
         for column in table.having(Role.AMOUNT, Role.UNKNOWN)
-        if column.heading.says(f"{PAID}|{OUTSTANDING}|{PREMIUM}" if is_whole else PREMIUM)
-        or not is_money(column, amounts, years)
+        if (is_whole and column.heading.says(f"{PAID}|{OUTSTANDING}")) or not is_money(column, amounts, years)
     ]

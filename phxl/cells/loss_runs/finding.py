@@ -36,7 +36,7 @@ def find_fields(table: Table, named: Named) -> Fields:
         if column := column_named(table, argument, getattr(named, argument)):
             table = table.recast([column], role)
     claim, year, valuation = (column_named(table, argument, getattr(named, argument)) for argument in _ROLES)
-    refuse_several_tables(table.without(claim, year, valuation))
+    refuse_several_tables(table)
     figures = named_figures(table, named.amount) if named.amount else None
     free = table.without(claim, year, valuation, *(figures.used if figures else ()))
     claim = claim if named.claim else _headed_claims(free)

@@ -38,9 +38,9 @@ def headed_table(block: Block, named: Named) -> Table:
     wanted = {plain(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
     counts = [len(wanted & _texts_in(block, row)) for row in range(min(len(block.numbers), _HEADINGS_WITHIN))]
     if not any(counts):
-        return find_table(block)
+        return find_table(block, may_lie_across=False)
     with suppress(CellError):
-        table = find_table(block)
+        table = find_table(block, may_lie_across=False)
         if len(wanted & {plain(column.heading.text) for column in table.columns}) >= max(counts):
             return table
     return table_under(block, counts.index(max(counts)))

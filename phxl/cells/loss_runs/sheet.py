@@ -15,8 +15,6 @@ class Sheet:
     rows: Rows
 
     def cells(self, table: Table, column: Column) -> list[Cell]:
-        if table.block.transposed:
-            return [self.rows[column.index][place] for place in table.rows.tolist()]
         return [self.rows[place][column.index] for place in table.rows.tolist()]
 
 

@@ -1,7 +1,7 @@
 """Tables for exposure rating: a profile of classes or bands, and factors or shares by limit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from phxl.cells.understood import Understood
 from phxl.cells.values import MOST_LISTED
 from phxl.engine.errors import NoAnswer, shown
 from phxl.engine.numerics import Floats
-from phxl.engine.risks import Risk, limit_curve, occasional
+from phxl.engine.risks import Risk, limit_curve
 from phxl.engine.risks.profile import claim_rates, profile
 
 # Above this, a loss ratio is in per cent.
@@ -117,19 +117,19 @@ def read_by_limit(table: Table) -> Reading | None:
         if scale := _read_scale(table):
             return scale
         raise CellError(VALUE, f'{column.name} needs the limits beside it: include them, headed "limit"')
+    table.refuse_blanks(limits)
     is_finite = (ends := open_ended(table, limits, np.nan)) != np.inf
     amounts, factors = ends[is_finite], table.values(column)[is_finite]
     if column.heading.says("excess"):
         factors = (100 if factors.max() > 1 else 1) - factors
     curve = limit_curve(amounts, factors)
-    risk: Risk = curve
     if column.heading.says("lev|las|limited"):
         table.refuse(
             column, column.numbers > limits.numbers, "a limited expected value cannot pass its limit"
         )
-        risk = occasional(curve, curve.factors[0] / curve.limits[0])
+        curve = replace(curve, prob=min(curve.factors[0] / curve.limits[0], 1.0))
     account = f"{amounts.size:,} figures under {column.name}, at limits {span(amounts)}"
-    return Reading(risk, account, [limits, column], curve.notes)
+    return Reading(curve, account, [limits, column], curve.notes)
 
 
 def _read_scale(table: Table) -> Reading | None:

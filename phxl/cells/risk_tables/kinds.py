@@ -11,7 +11,7 @@ from phxl.cells.tables.bands import refuse_bands
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, SAMPLE, WEIGHTS, Role
 from phxl.cells.tables.lists import refuse_unless_list
-from phxl.cells.tables.roles import read_roles, refuse_several_tables
+from phxl.cells.tables.roles import read_roles, refuse_several_tables, year_column
 from phxl.cells.tables.rows import refuse_other_rows
 from phxl.cells.tables.table import Table
 from phxl.cells.understood import Understood
@@ -72,7 +72,7 @@ def _unweighted(table: Table, amounts: Amounts | None, samples: Column | None) -
         )
     if amounts is None:
         raise no_amounts(table)
-    column = years.year_column(table)
+    column = year_column(table)
     # Years in words that head only the first row of each do not place every loss.
     if column and column is not amounts.column and (column.has_numbers or column.is_full):
         return years.read_years(table, amounts, column, samples)
@@ -155,7 +155,7 @@ def _with_unheaded_chances(table: Table) -> Table:
 def _weights_alone(table: Table, weight: Column) -> Reading:
     """Yearly counts, or yearly rates, are a sample of their own."""
     numeric = [column for column in table.columns if column.has_numbers and column.role is not Role.YEAR]
-    year = years.year_column(table)
+    year = year_column(table)
     is_yearly = year is None or not year.has_numbers or year.is_unique
     if weight.role is Role.COUNT or weight.heading.role is Role.FREQUENCY:
         refuse_bands(table, weight)

@@ -8,7 +8,7 @@ from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import CLAIM_YEAR, Role
 from phxl.cells.tables.lists import refuse_curve, refuse_unless_list
 from phxl.cells.tables.rows import refuse_other_rows
-from phxl.cells.tables.table import Table, names, span
+from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.year_table import year_table
 from phxl.engine.errors import shown
@@ -35,21 +35,6 @@ def with_weights_of_years(table: Table) -> Table:
         if is_modelled
         else table
     )
-
-
-def year_column(table: Table) -> Column | None:
-    """Beside its Period, Oasis writes the Year in which each event falls."""
-    years = table.having(Role.YEAR)
-    simulated = [column for column in years if not column.heading.says("year|yr")]
-    if len(simulated) != 1:
-        return table.one(Role.YEAR)
-    if not simulated[0].heading.says("period") and not all(year.is_fixed_by(simulated[0]) for year in years):
-        raise CellError(
-            VALUE,
-            f'{names(years)} do not agree on what a year is: head {simulated[0].name} "sample id" if it'
-            " numbers samples of each year, or else leave one of them out",
-        )
-    return simulated[0]
 
 
 def read_years(table: Table, amounts: Amounts, column: Column, samples: Column | None) -> Reading:

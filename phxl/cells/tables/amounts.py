@@ -7,7 +7,18 @@ import numpy as np
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column, distinct
-from phxl.cells.tables.headings import INCURRED, NAMES, OUTSTANDING, PAID, WEIGHTS, Role
+from phxl.cells.tables.headings import (
+    INCURRED,
+    NAMES,
+    NUMBERING,
+    OUTSTANDING,
+    PAID,
+    PART,
+    PREMIUM,
+    WEIGHTS,
+    Role,
+)
+from phxl.cells.tables.patterns import restarts
 from phxl.cells.tables.table import Table, claims_formula, names
 from phxl.cells.values import listed, quoted
 
@@ -17,6 +28,7 @@ SUM_ROUNDING = 1e-3
 # Numbers of people or of months, and ages.
 _LARGEST_COUNT, _LARGEST_AGE = 12, 120
 _NEGLIGIBLE = 0.01
+_NOT_MONEY = f"{PART}|{PREMIUM}|{NUMBERING}|age|days|magnitude|speed|intensity"
 # A sum insured is at least this many times its losses, where a total is not so far above a part.
 _BOUND = 5
 
@@ -142,11 +154,7 @@ def refuse_money_left_out(table: Table, amounts: Amounts, years: Column | None) 
     largest = [
         one for one in table.having(Role.EXPOSURE, saying="loss") if (one.numbers < used.numbers).any()
     ]
-    unknown = [
-        one
-        for one in table.having(Role.UNKNOWN)
-        if one not in (used, *amounts.parts) and not one.heading.describes
-    ]
+    unknown = [one for one in table.having(Role.UNKNOWN) if one not in (used, *amounts.parts)]
     if not (left_out := largest + [column for column in unknown if is_money(column, used, years)]):
         return
     other = max(left_out, key=lambda column: np.nansum(column.numbers))
@@ -164,18 +172,25 @@ def refuse_money_left_out(table: Table, amounts: Amounts, years: Column | None) 
 
 def is_money(column: Column, amounts: Column, years: Column | None) -> bool:
     """Unless its cells show a count, a date, a code, a year's own figure, a part or a sum insured."""
-    if not (column.has_numbers and amounts.has_numbers) or column.counts_rows or column.holds_years:
+    if not (column.has_numbers and amounts.has_numbers) or (
+        column.heading.says(_NOT_MONEY) and column.role is Role.UNKNOWN
+    ):
+        return False
+    is_serial = column.counts_rows or (years and column.is_whole and restarts(column, years))
+    if is_serial or column.holds_years or column.follows(years):
         return False
     other, losses = np.abs(np.nan_to_num(column.numbers)), np.abs(np.nan_to_num(amounts.numbers))
-    low, high, is_paid = other.min(), other.max(), amounts.heading.says(f"{PAID}|{OUTSTANDING}")
-    most = _LARGEST_AGE if low and not is_paid else _LARGEST_COUNT
+    low, high = other.min(), other.max()
+    # What is paid is seldom a whole claim, so more is needed to excuse the numbers beside it.
+    is_part = amounts.heading.says(f"{PAID}|{OUTSTANDING}")
+    most = _LARGEST_AGE if low and not is_part else _LARGEST_COUNT
     is_count = column.is_whole and high <= most and (3 * high < losses.max() or not amounts.is_whole)
-    if is_count or high <= _NEGLIGIBLE * losses.mean() or column.follows(years):
+    is_yearly = years and column.is_fixed_by(years) and distinct(years.keys) < losses.size and not is_part
+    if is_count or is_yearly or high <= _NEGLIGIBLE * losses.mean():
         return False
-    if is_paid:
-        return True
-    if (other == losses)[losses > 0].any():
-        return bool((other > losses).any()) or not amounts.heading.says(INCURRED)
-    is_yearly = years and column.is_fixed_by(years) and distinct(years.keys) < losses.size
-    is_code = losses.size > 2 and high < 10 * low and 2 * high * losses.min() < low * losses.max()
-    return not (is_yearly or is_code or ((other > losses).all() and other.sum() > _BOUND * losses.sum()))
+    if (other <= losses).all() and (other == losses)[losses > 0].any():
+        return not amounts.heading.says(INCURRED)
+    if (other >= losses).all():
+        return bool(other.sum() < (_BOUND**2 if is_part else _BOUND) * losses.sum())
+    is_narrow = high < 10 * low and 2 * high * losses.min() < low * losses.max()
+    return not (is_narrow and losses.size > (7 if is_part else 2))

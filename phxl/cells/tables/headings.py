@@ -97,12 +97,13 @@ SAMPLE = "sample|sidx|simul|realisation|realization"
 VALUATION = "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag"
 TRANSACTION = "payment|paid|pay|transaction|trans|txn|booking|booked|posting|movement|cheque|check"
 OCCURRED = "loss|accident|occurrence|incident|event|dol|origin"
-_LATER = r"report\w*|notif\w+|advised|opened|closed?|settled|birth"
+_LATER = r"report\w*|notif\w+|advised|opened|closed?|settled"
 NUMBERING = "number|no|nr|num|n|id|ref|reference|rank|item|seq|index"
 VERSION = "basis|type|model|source|view|version|scenario|case"
 PART = (
     "policy|police|poliz\\w+|p[óo]liza|vertrag\\w*|contract|treaty|account|insured|risk|loc|location|site|line"
-    "|coverage|cover|section|peril|region|zone|area|zip|postcode|cause|class|lob|portfolio|model code"
+    "|coverage|cover|section|peril|region|zone|area|zip|postcode|postal|plz|cause|class|lob"
+    "|portfolio|model code|built|birth"
 )
 _NUMBER = "number|no|nr|nbr|num|n"
 _YEAR = "year|yr|period|trial|simulation|sim|iteration|season|\\w*jahr|ann[ée]e|ay|uwy|uy|yoa"
@@ -160,7 +161,7 @@ _PHRASES = [
     (Role.FROM, r"^(?:over|above|greater than|more than|min|minimum)$"),
     (Role.TO, r"^(?:\w+ )?(?:to|upper(?: bound| limit| end)?)$|^(?:less than|not over)$"),
     (Role.ID, r"^(?:event|scenario|claim|case|item|policy|row|storm|record|sample)$"),
-    (Role.DATE, r"^(?:month|day|hour|minute|time|quarter|dol)$"),
+    (Role.DATE, r"^(?:month|day|hour|minute|time|quarter|dol)$|^date\b"),
 ]
 
 # Otherwise the last of these words decides: "loss year" is a year, and "year loss" is a loss.

@@ -124,7 +124,7 @@ def _no_numbers(block: Block) -> CellError:
 def _lies_across(block: Block) -> bool:
     """The headings decide, and failing those the shape."""
     rows, columns = _numeric(block)
-    if rows.size > _MOST_FIELDS:
+    if rows.size > _MOST_FIELDS or any(map(labels.is_risk_text, block.words_in(rows[0]).values())):
         return False
     down, across = _share_headed(block, rows, columns), _share_headed(block.transpose(), columns, rows)
     if columns.size > 2 >= rows.size or (rows.size, columns.size) == (1, 2):

@@ -10,7 +10,7 @@ from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, WEIGHTS, Role
 from phxl.cells.tables.layout import find_table
-from phxl.cells.tables.table import Table
+from phxl.cells.tables.table import Table, names
 from phxl.cells.values import listed, quoted
 from phxl.engine.errors import shown
 
@@ -108,6 +108,21 @@ def _holds_losses(table: Table, column: Column) -> bool:
             rarity = other.numbers if other.role in (Role.RETURN_PERIOD, Role.CUMULATIVE) else -other.numbers
             return not column.numbers[np.nanargmax(rarity)] < column.numbers[np.nanargmin(rarity)]
     return bool(np.nanmax(column.numbers) > 1) and not table.having(Role.AMOUNT, Role.UNKNOWN)
+
+
+def year_column(table: Table) -> Column | None:
+    """Beside its Period, Oasis writes the Year in which each event falls."""
+    years = table.having(Role.YEAR)
+    simulated = [column for column in years if not column.heading.says("year|yr")]
+    if len(simulated) != 1:
+        return table.one(Role.YEAR)
+    if not simulated[0].heading.says("period") and not all(year.is_fixed_by(simulated[0]) for year in years):
+        raise CellError(
+            VALUE,
+            f'{names(years)} do not agree on what a year is: head {simulated[0].name} "sample id" if it'
+            " numbers samples of each year, or else leave one of them out",
+        )
+    return simulated[0]
 
 
 def codes_in(column: Column) -> list[str]:

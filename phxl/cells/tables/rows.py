@@ -18,6 +18,7 @@ from phxl.cells.tables.headings import (
     TRANSACTION,
     VALUATION,
     VERSION,
+    WEIGHTS,
     Role,
 )
 from phxl.cells.tables.patterns import is_claim_id, is_time
@@ -49,7 +50,7 @@ def doubt_about_rows(table: Table, amounts: Column, by: Column | None) -> Doubt 
     named = [one for one in others if (is_claim_id(one) or one.heading.names_event) and one.is_full]
     if not others or any(one.is_unique for one in named):
         return None
-    by = by.as_years if by and by.role in NAMES else by
+    by = by.as_years if by and by.role not in WEIGHTS else by
     return next(
         _Rows(table, amounts, by, named, [one for one in others if not one.heading.describes]).doubts(), None
     )
@@ -101,7 +102,10 @@ class _Rows:
     def _steps_within(self, key: Column, claims: Indices) -> Column | None:
         """What makes one claim several rows: its dates, or a short list that every claim draws on."""
         sizes = np.bincount(claims)
-        is_usual = np.count_nonzero(sizes > 1) > 1 and 2 * sizes[sizes > 1].sum() > claims.size
+        is_usual = (
+            np.count_nonzero(sizes > 1) > (1 if key.role is Role.ID else 2)
+            and 2 * sizes[sizes > 1].sum() > claims.size
+        )
         timed = [one for one in self.suspects if is_time(one, self.by)]
         timed.sort(key=lambda one: (not one.heading.says(VALUATION), not one.dates))
         for steps in timed + [one for one in self.suspects if one not in timed and not is_claim_id(one)]:
@@ -117,6 +121,8 @@ class _Rows:
 
     def _may_be_claims(self, key: Column, claims: Indices) -> bool:
         """A claim belongs to one year, though its number may start again in each."""
+        if key.role is not Role.ID and (distinct(claims) < 3 or np.isnan(patterns.serials(key)).any()):
+            return False
         is_nested = distinct(claims) == distinct(key.keys)
         return not key.heading.says(EVENT) and (
             is_nested or bool(self.by and patterns.restarts(key, self.by))
@@ -154,11 +160,13 @@ class _Rows:
             return False
         cells = by.keys * values + steps.keys
         counts = np.bincount(cells, minlength=years * values).reshape(years, values)
-        if (counts != counts[:, :1]).any() or (years == 1 and steps.is_whole):
+        if (counts != counts[:, :1]).any() or (
+            years == 1 and not (by.role not in WEIGHTS and (steps.numbers < 1).any())
+        ):
             return False
         sums = np.bincount(cells, np.nan_to_num(self.amounts.numbers)).reshape(years, values)
         order = np.arange(values) if years == 1 else np.argsort(sums.sum(axis=0))
-        is_told = steps.heading.says(VERSION) or steps.role is Role.PERCENTILE or by.role not in NAMES
+        is_told = steps.heading.says(VERSION) or steps.role is Role.PERCENTILE or by.role in WEIGHTS
         is_long = steps.has_numbers and years > 1 and cells.size >= _FEWEST_ROWS
         return is_told or is_long or bool((np.diff(sums[:, order]) >= 0).all())
 
@@ -167,7 +175,7 @@ class _Rows:
         return f"if each row is a loss of its own, give {claims_formula(self.amounts, 'none', self.by)}"
 
     def _cure(self, claim: Column | None, steps: Column | None) -> str:
-        if self.by and self.by.role not in NAMES:
+        if self.by and self.by.role in WEIGHTS:
             return f"keep the rows of one {steps.name}" if steps else "give each event one row"
         added = f"to add them up, give {claims_formula(self.amounts, claim, self.by, 'none')}"
         if steps is None or (claim and steps.heading.says(TRANSACTION)):

@@ -60,7 +60,8 @@ class Years(_NoDistribution):
     )
     misuse = (
         "years(n=) is only the frequency of a year loss table, in PH_XOL and the other annual functions:"
-        ' give as severity a range with columns headed "year" and "loss"'
+        ' give as severity a range with columns headed "year" and "loss". For claims with dates of loss, or'
+        " under other headings, give PH_CLAIMS of the range"
     )
 
     def __post_init__(self) -> None:

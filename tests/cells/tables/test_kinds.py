@@ -8,12 +8,7 @@ import pytest
 
 from phxl.cells.claims import read_claims
 from phxl.functions import PH_ALLOCATE, PH_EXPLAIN, PH_LAYER, PH_MEAN, PH_XOL
-from tests.expectations import assert_error, close, column
-
-
-def rows(text):
-    """Lines of cells with commas between them."""
-    return [[cell.strip() for cell in line.split(",")] for line in text.strip().splitlines()]
+from tests.expectations import assert_error, close, column, rows
 
 
 def working(*call):
