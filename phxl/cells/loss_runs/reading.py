@@ -100,6 +100,8 @@ def _on_figures(run: LossRun) -> Iterator[str]:
     if (lacking := np.setdiff1d(run.last_rows, rows)).size:
         first = table.place(lacking[0])
         yield Caveat(f"Left out {lacking.size:,} of the claims, which have no amount, the first at {first}.")
+    if (gaps := np.flatnonzero(np.isnan(amounts.numbers))).size > lacking.size and not run.is_valuation:
+        yield Caveat(f"The amount is blank in {gaps.size:,} of the rows, the first {table.place(gaps[0])}.")
     history = run.history(run.figures)
     if run.is_valuation and Changes.of(history.claims, ranks(history.times), history.amounts).often_collapse:
         doubt = (

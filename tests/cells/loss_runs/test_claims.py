@@ -103,6 +103,7 @@ def test_claim_numbers_that_excel_has_rounded():
     [
         ("Claim no,Paid,Incurred\nA,100,500\nB,20,60", ("Paid",), '"Incurred"'),
         ("Claim no,Paid\nA,5\nB,\nC,6", (), "no amount"),
+        ("Claim no,Paid\nA,5\nA,\nC,6", (), "blank in 1 of the rows"),
         ("Claim no,Payment date,Paid\nA,2022-03-04,5\nA,2022-03-04,5", (), "duplicates"),
     ],
 )
