@@ -232,6 +232,13 @@ def test_picking_columns_does_not_hide_valuations(read):
     assert read(VALUATIONS, "Jahr,Incurred,Zq=2022-12-31").rows == [[2021, 5], [2021, 1], [2022, 4]]
 
 
+@pytest.mark.parametrize(
+    ("text", "words"), [("Ccy,Loss\nUSD,1\nJPY,900\n", "one currency"), ("Q,Loss\nP50,1\nP99,9\n", "curve")]
+)
+def test_picking_a_column_does_not_hide_currencies_or_a_curve(read, text, words):
+    assert words in read(text).hidden.fault
+
+
 def test_claim_numbers_keep_their_digits(read):
     text = "Claim no,Zq\n21.1,12345678901234567\n21.10,12345678901234568\n7,1\n"
     assert [row[0] for row in read(text, None).as_range()[1:]] == ["21.1", "21.10", 7]

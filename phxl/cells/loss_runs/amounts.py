@@ -6,20 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phxl.cell_error import VALUE, CellError
-from phxl.cells.loss_runs.naming import column_named, is_blank_column, no_such_heading, plain, signed_names
-from phxl.cells.loss_runs.times import Times, series_across, years_in
-from phxl.cells.tables.amounts import (
-    find_amounts,
-    is_money,
-    no_amounts,
-    refuse_currencies,
-    refuse_money_left_out,
+from phxl.cell_error import NUM, VALUE, CellError
+from phxl.cells.loss_runs.naming import (
+    column_named,
+    heading_key,
+    is_blank_column,
+    no_such_heading,
+    signed_names,
 )
+from phxl.cells.loss_runs.times import Times, series_across, years_in
+from phxl.cells.tables.amounts import find_amounts, no_amounts
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, Role, read_heading
+from phxl.cells.tables.money import cannot_be_money, is_money, refuse_currencies, refuse_money_left_out
 from phxl.cells.tables.table import Table
 from phxl.cells.values import listed, quoted
+from phxl.engine.errors import LARGEST_PARAMETER
 from phxl.engine.numerics import Floats
 
 
@@ -34,12 +36,14 @@ class Figures(NamedTuple):
 
 def named_figures(table: Table, amount: str, argument: str = "amount") -> Figures:
     series = series_across(table)
-    headings = {plain(one.text) for one in (*(column.heading for column in table.columns), *table.empty)}
+    headings = {
+        heading_key(one.text) for one in (*(column.heading for column in table.columns), *table.empty)
+    }
     terms: list[tuple[int, Sequence[Column], Times | None]] = []
     names = signed_names(table, argument, amount, (headings | set(series)) - {""})
     for sign, name in names:
-        if plain(name) not in headings:
-            terms.append((sign, *series[plain(name)]))
+        if heading_key(name) not in headings:
+            terms.append((sign, *series[heading_key(name)]))
         elif not is_blank_column(table, name) and (column := column_named(table, argument, name)):
             terms.append((sign, [column], None))
     if not terms:
@@ -50,19 +54,26 @@ def named_figures(table: Table, amount: str, argument: str = "amount") -> Figure
 def found_figures(table: Table, years: Column | None) -> Figures:
     if series := series_across(table):
         stems = [stem for stem in series if read_heading(stem).says(INCURRED)] or list(series)
-        if len(stems) > 1:
+        figures = _added(table, [(1, *series[stems[0]])], stems[0])
+        rest = table.without(*(column for one in series.values() for column in one.columns))
+        rivals = [f"the triangle {quoted(stem)}" for stem in stems[1:]] + [
+            column.name
+            for column in rest.having(Role.AMOUNT, Role.UNKNOWN)
+            if is_money(column, figures.column, years) and (column.numbers != figures.column.numbers).any()
+        ]
+        if rivals:
+            cure = "name the amount, or leave the rest out of the range"
             raise CellError(
-                VALUE,
-                f"amount: there are triangles of {listed(list(map(quoted, stems)))}: name one, or add them",
+                VALUE, f"amount: beside {series[stems[0]].times.name} there is also {listed(rivals)}: {cure}"
             )
-        return _added(table, [(1, *series[stems[0]])], stems[0])
+        return figures
     timed = [one for one in table.having(Role.UNKNOWN) if one.holds_years or (years and one.follows(years))]
     table = (
         table.recast(timed, Role.DATE) if len(timed) < len(table.having(Role.UNKNOWN, Role.AMOUNT)) else table
     )
     if (amounts := find_amounts(table)) is None:
         raise no_amounts(table)
-    refuse_money_left_out(table, amounts, years)
+    refuse_money_left_out(table, *amounts, years)
     return _added(table, [(1, [amounts.column], None)], amounts.column.heading.text)
 
 
@@ -76,6 +87,8 @@ def _added(table: Table, terms: Sequence[tuple[int, Sequence[Column], Times | No
         [[sign * table.values(columns[at], may_be_blank=True) for at in order] for sign, columns, _ in terms]
     )
     values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0)).T
+    if (np.abs(values) > LARGEST_PARAMETER).any():
+        raise CellError(NUM, f"amount: {quoted(text)} holds a number beyond 1e100: correct it")
     last = values[np.arange(len(values)), -1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)]
     column = replace(first, name=quoted(text), heading=read_heading(text)._replace(text=text), numbers=last)
     refuse_currencies(table, column)
@@ -105,8 +118,4 @@ def harmless_beside(table: Table, figures: Figures, years: Column | None) -> lis
     is_whole = heading.says(f"{INCURRED}|total") or (heading.says(PAID) and heading.says(OUTSTANDING))
     is_whole &= heading.says(OUTSTANDING) or not heading.says(PAID)
     amounts = replace(figures.column, heading=read_heading("incurred")) if is_whole else figures.column
-    return [
-        column
-        for column in table.having(Role.AMOUNT, Role.UNKNOWN)
-        if (is_whole and column.heading.says(f"{PAID}|{OUTSTANDING}")) or not is_money(column, amounts, years)
-    ]
+    return [one for one in table.having(Role.AMOUNT, Role.UNKNOWN) if cannot_be_money(one, amounts, years)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import named_figures
 from phxl.cells.loss_runs.grouping import id_text
-from phxl.cells.loss_runs.naming import column_named, is_blank_column, plain
+from phxl.cells.loss_runs.naming import column_named, heading_key, is_blank_column
 from phxl.cells.loss_runs.reading import LossRun
 from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.tables.column import distinct, ranks
@@ -41,11 +41,11 @@ def _ids(sheet: Sheet, run: LossRun, rows: Indices) -> list[Cell]:
 
 def _headings_in(run: LossRun, also: str) -> Iterator[str]:
     """A heading may itself hold a comma."""
-    known = {plain(column.heading.text) for column in run.table.columns}
+    known = {heading_key(column.heading.text) for column in run.table.columns}
     parts = also.split(",")
     while parts:
         ends = range(len(parts), 0, -1)
-        end = next((end for end in ends if plain(",".join(parts[:end]).strip("+ ")) in known), 1)
+        end = next((end for end in ends if heading_key(",".join(parts[:end]).strip("+ ")) in known), 1)
         name, parts = ",".join(parts[:end]).strip(), parts[end:]
         if name.strip("+ "):
             yield name

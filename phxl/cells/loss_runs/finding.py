@@ -59,7 +59,9 @@ def _headed_years(table: Table) -> list[Column]:
 
 def _found_years(table: Table, claims: Column | None) -> Column | None:
     """A year before a date of loss, and either before a column that only its cells show to be one."""
-    dated = [one for one in table.having(Role.DATE, saying=OCCURRED) if one.dates]
+    dated = [
+        one for one in table.having(Role.DATE, saying=OCCURRED) if one.dates or one.heading.says("date|dol")
+    ]
     shown = [
         column
         for column in table.having(Role.UNKNOWN, Role.DATE)

@@ -27,7 +27,7 @@ class Named(NamedTuple):
     valuation: str = ""
 
 
-def plain(text: str) -> str:
+def heading_key(text: str) -> str:
     return tidy(unicodedata.normalize("NFKC", text).casefold().replace("_", " "))
 
 
@@ -35,37 +35,37 @@ def headed_table(block: Block, named: Named) -> Table:
     """A heading that the user names shows where the headings are, whatever stands above them."""
     if (row := row_of_ages(block)) is not None:
         return table_under(block, row)
-    wanted = {plain(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
+    wanted = {heading_key(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
     counts = [len(wanted & _texts_in(block, row)) for row in range(min(len(block.numbers), _HEADINGS_WITHIN))]
     if not any(counts):
         return find_table(block, may_lie_across=False)
     with suppress(CellError):
         table = find_table(block, may_lie_across=False)
-        if len(wanted & {plain(column.heading.text) for column in table.columns}) >= max(counts):
+        if len(wanted & {heading_key(column.heading.text) for column in table.columns}) >= max(counts):
             return table
     return table_under(block, counts.index(max(counts)))
 
 
 def _texts_in(block: Block, row: int) -> set[str]:
     numbers = map(number_text, block.numbers[row][block.is_number[row]]) if block.codes[row].any() else ()
-    return {plain(str(cell)) for cell in (*block.words_in(row).values(), *numbers)}
+    return {heading_key(str(cell)) for cell in (*block.words_in(row).values(), *numbers)}
 
 
 def column_named(table: Table, argument: str, name: str) -> Column | None:
     if not name:
         return None
-    found = [column for column in table.columns if plain(column.heading.text) == plain(name)]
+    found = [column for column in table.columns if heading_key(column.heading.text) == heading_key(name)]
     if len(found) > 1:
         raise CellError(
             VALUE, f"{argument}: {len(found)} columns are headed {quoted(name)}: rename all but one"
         )
-    if found or plain(name) == NONE:
+    if found or heading_key(name) == NONE:
         return found[0] if found else None
     raise no_such_heading(table, argument, name)
 
 
 def is_blank_column(table: Table, name: str) -> bool:
-    return any(plain(heading.text) == plain(name) for heading in table.empty)
+    return any(heading_key(heading.text) == heading_key(name) for heading in table.empty)
 
 
 def no_such_heading(table: Table, argument: str, name: str) -> CellError:
@@ -81,11 +81,11 @@ def no_such_heading(table: Table, argument: str, name: str) -> CellError:
 def signed_names(table: Table, argument: str, text: str, known: set[str]) -> list[tuple[int, str]]:
     """The terms of "Paid + O/S - Salvage". A heading may hold a sign, so the longest that fits is taken."""
     terms, sign, rest = [], 1, tidy(text)
-    if _SIGN.match(rest) and plain(rest) not in known:
+    if _SIGN.match(rest) and heading_key(rest) not in known:
         sign, rest = 1 if rest[0] == "+" else -1, rest[1:]
     while True:
         ends = [*(found.start() for found in _SIGN.finditer(rest)), len(rest)]
-        end = next((end for end in reversed(ends) if plain(rest[:end]) in known), None)
+        end = next((end for end in reversed(ends) if heading_key(rest[:end]) in known), None)
         if end is None:
             raise no_such_heading(table, argument, re.split(r"\s[-−–]\s|\+", rest)[0].strip())
         terms.append((sign, rest[:end].strip()))

@@ -10,11 +10,12 @@ from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import Figures, harmless_beside, without_future
 from phxl.cells.loss_runs.finding import Fields, find_fields
 from phxl.cells.loss_runs.grouping import group_rows
-from phxl.cells.loss_runs.naming import NONE, Named, headed_table, plain
+from phxl.cells.loss_runs.naming import NONE, Named, headed_table, heading_key
 from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.loss_runs.times import Times, times_in, years_in
-from phxl.cells.loss_runs.valuations import Timing, check_parts, found_timing
+from phxl.cells.loss_runs.valuations import Timing, check_parts, found_timing, is_movement
 from phxl.cells.tables.column import Column, paired, ranks
+from phxl.cells.tables.headings import TRANSACTION
 from phxl.cells.tables.patterns import Changes
 from phxl.cells.tables.roles import with_roles
 from phxl.cells.tables.table import Table
@@ -66,12 +67,12 @@ def read_loss_run(sheet: Sheet, named: Named) -> Understood[LossRun]:
     fields = find_fields(with_roles(headed_table(sheet.block, named)), named)
     table, figures, claim, year, _ = fields
     claims, notes = group_rows(sheet, fields, is_year_named=bool(named.year))
-    column, is_valuation = _timing(fields, claims, is_added=plain(named.valuation) == NONE)
+    column, is_valuation = _timing(fields, claims, is_added=heading_key(named.valuation) == NONE)
     times = times_in(table, column) if column else figures.across
     cells = paired(claims, ranks(times.values)) if times and column and is_valuation else claims
-    notes += check_parts(fields.rest, cells, figures.column, is_named=bool(named.claim))
+    notes += check_parts(fields.rest, cells, figures.column, is_named=bool(named.claim or named.valuation))
     figures = without_future(table, figures, year)
-    shown_year = None if plain(named.year) == NONE else year
+    shown_year = None if heading_key(named.year) == NONE else year
     years = years_in(table, shown_year) if shown_year else None
     run = LossRun(table, figures, claim, claims, years, times, is_valuation)
     notes += _on_figures(run)
@@ -85,6 +86,8 @@ def _timing(fields: Fields, claims: Indices, is_added: bool) -> Timing:
         raise CellError(VALUE, f"valuation: the valuations are in {figures.across.name}: leave it blank")
     if valuation and claim is None and valuation.varies and not fields.rest.has_unique_ids:
         raise CellError(VALUE, f"claim: to keep each claim's latest {valuation.name}, name the claim numbers")
+    if valuation and valuation.heading.says(TRANSACTION) and is_movement(figures.column):
+        raise CellError(VALUE, f'valuation: {valuation.name} dates payments, which add up: give "none"')
     if valuation or figures.across:
         return Timing(valuation, not is_added)
     return found_timing(fields.rest, claims, figures.column, year and year.as_years, is_added)
@@ -103,6 +106,14 @@ def _on_figures(run: LossRun) -> Iterator[str]:
     if (gaps := np.flatnonzero(np.isnan(amounts.numbers))).size > lacking.size and not run.is_valuation:
         yield Caveat(f"The amount is blank in {gaps.size:,} of the rows, the first {table.place(gaps[0])}.")
     history = run.history(run.figures)
+    cells = paired(history.claims, ranks(history.times))
+    sizes = np.bincount(cells)[cells]
+    latest = history._replace(amounts=np.ones(sizes.size)).latest(run.last_rows.size)
+    if run.is_valuation and (shrunk := sizes > latest[history.claims]).any():
+        place = table.place(history.rows[np.argmax(shrunk)])
+        yield Caveat(
+            f"The claim at {place} has fewer rows at its latest valuation: a part that dropped out is lost."
+        )
     if run.is_valuation and Changes.of(history.claims, ranks(history.times), history.amounts).often_collapse:
         doubt = (
             'a claim often halves from one figure to the next: if they are payments, give "none" as valuation'

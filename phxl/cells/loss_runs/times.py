@@ -9,15 +9,20 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells import dates
-from phxl.cells.loss_runs.naming import plain
+from phxl.cells.loss_runs.naming import heading_key
 from phxl.cells.tables.column import Column, ranks
-from phxl.cells.tables.headings import INCURRED, OUTSTANDING, VALUATION, read_heading
+from phxl.cells.tables.headings import INCURRED, OUTSTANDING, VALUATION, Role, read_heading
+from phxl.cells.tables.patterns import OLDEST_MONTHS
 from phxl.cells.tables.table import Table
 from phxl.cells.values import Cell, quoted
 from phxl.engine.numerics import Floats
 
 _FIGURE = re.compile(r"\d{1,4}[-/.](?:\d\d?|[^\W\d]{3,9})[-/.]\d{2,4}|\d+")
 _AGE_WORDS = rf"{VALUATION}|{INCURRED}|{OUTSTANDING}|paid|age|lag|m|mths?|months?|y|yr|years?|dy|ye|fy"
+_AGE_STEM = rf"(?:(?:{_AGE_WORDS}|total|gross|loss|amount|to date|at|after) ?)*"
+_SHORT_DATE = re.compile(r"\d\d-\d\d-\d\d")
+_AS_DATES = "write dates as 2024-01-31"
+_MOST_SIMULATED_YEARS = 10**7
 _AGE = re.compile(r"\D{0,12}(\d{1,3})\D{0,12}")
 
 
@@ -53,27 +58,45 @@ class Times(NamedTuple):
 
 def times_in(table: Table, column: Column) -> Times:
     table.refuse_blanks(column)
-    readings = column.dates or [_figures(table, column, "valuation")]
+    readings = _dates(column, "valuation") or [_figures(table, column, "valuation")]
+    if not column.dates:
+        is_year = (readings[0] >= dates.CALENDAR_YEARS[0]) & (readings[0] <= dates.CALENDAR_YEARS[1])
+        is_age = (readings[0] >= 0) & (readings[0] <= OLDEST_MONTHS) & (readings[0] % 0.25 == 0)
+        table.refuse(
+            column, ~(is_year if is_year[0] else is_age), f"valuations are dates, years or ages: {_AS_DATES}"
+        )
     if not np.array_equal(ranks(readings[0]), ranks(readings[-1])):
         raise CellError(
             VALUE,
             f"valuation: the dates in {column.name} may have their day or their month first, which changes"
-            " their order: write them as 2024-01-31",
+            f" their order: {_AS_DATES}",
         )
     return Times(readings[0], column.name, " ".join([column.heading.text, *map(str, column.labels[:1])]))
 
 
 def years_in(table: Table, column: Column) -> Floats:
     table.refuse_blanks(column)
-    years = dates.years_of(column.dates[0]) if column.dates else _figures(table, column, "year")
-    table.refuse(column, years != np.floor(years), "a year is a whole number or a date")
+    years = column.as_years.numbers if _dates(column, "year") else _figures(table, column, "year")
+    most = dates.CALENDAR_YEARS[1] if column.heading.role is Role.DATE else _MOST_SIMULATED_YEARS
+    table.refuse(
+        column, (years % 1 != 0) | (abs(years) > most), f"a year is a whole number or a date: {_AS_DATES}"
+    )
     return years
+
+
+def _dates(column: Column, argument: str) -> list[Floats]:
+    if short := [word for word in column.labels if isinstance(word, str) and _SHORT_DATE.fullmatch(word)]:
+        raise CellError(VALUE, f"{argument}: {quoted(short[0])} may have its year first or last: {_AS_DATES}")
+    return column.dates
 
 
 def _figures(table: Table, column: Column, argument: str) -> Floats:
     words = [column.words[code] for code in column.distinct_codes]
     found = np.where(column.codes > 0, column.spread(list(map(_figure, words))), column.numbers)
-    if (unread := np.isnan(found)).any():
+    units = {re.sub(r"[\d\W]|s\b", "", str(word).lower()) for word in words}
+    if (
+        unread := np.isnan(found) | ((column.codes > 0) & (len(units) > 1 and argument == "valuation"))
+    ).any():
         row = int(np.argmax(unread))
         if column.distinct_codes and dates.read_dates(words[:1]):
             odd = next((word for word in words if not dates.read_dates([word])), words[0])
@@ -81,7 +104,7 @@ def _figures(table: Table, column: Column, argument: str) -> Floats:
         raise CellError(
             VALUE,
             f"{argument}: {table.place(row, column)} is {quoted(column.words[column.codes[row]])}, but the"
-            " column must hold years, or dates written in one way, such as 2024-01-31",
+            " column must hold years, ages or dates, all written in one way",
         )
     return found
 
@@ -90,6 +113,12 @@ def _figure(word: Cell) -> float:
     age = _AGE.fullmatch(word) if isinstance(word, str) else None
     is_age = age and not read_heading(word).says("fy|ay|uy|uw|uwy|py|cy|yoa")
     return float(age[1]) if age and is_age else dates.year_in_words(word) or np.nan
+
+
+def _are_spaced_as_ages(figures: Floats) -> bool:
+    """Years, or months a year apart."""
+    step = 1 if figures.min() >= dates.CALENDAR_YEARS[0] else 12
+    return bool((np.diff(np.sort(figures)) == step).all())
 
 
 class Series(NamedTuple):
@@ -106,15 +135,13 @@ def series_across(table: Table) -> dict[str, Series]:
         text = column.heading.text
         figures = [text] if dates.read_dates([text]) else _FIGURE.findall(text)
         if len(figures) == 1 and column.has_numbers:
-            groups[plain(text.replace(figures[0], " "))].append((column, figures[0]))
+            groups[heading_key(text.replace(figures[0], " "))].append((column, figures[0]))
     found = {}
     for stem, members in groups.items():
         columns, texts = zip(*members, strict=True)
         is_numbered = all(map(str.isdecimal, texts))
         readings = [np.array(texts, float)] if is_numbered else dates.read_dates(texts)
-        is_aged = (
-            not stem or not is_numbered or read_heading(stem).says(_AGE_WORDS) or readings[0].min() >= 12
-        )
+        is_aged = not is_numbered or read_heading(stem).is_just(_AGE_STEM) or _are_spaced_as_ages(readings[0])
         if len(columns) > 1 and readings and is_aged and np.unique(readings[0]).size == len(columns):
             name = f"the headings {columns[0].name} to {columns[-1].name}"
             found[stem] = Series(columns, Times(readings[0], name, stem))

@@ -7,20 +7,34 @@ import numpy as np
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.tables.amounts import SUM_ROUNDING
 from phxl.cells.tables.column import Column, distinct, paired
-from phxl.cells.tables.headings import INCURRED, NAMES, OUTSTANDING, TRANSACTION, VALUATION, Role
+from phxl.cells.tables.headings import INCURRED, NAMES, OUTSTANDING, PART, TRANSACTION, VALUATION, Role
 from phxl.cells.tables.patterns import Changes, are_period_ends, is_time, runs_to_the_last
 from phxl.cells.tables.roles import codes_in, several_tables
 from phxl.cells.tables.table import Table, names
 from phxl.cells.understood import Caveat
 from phxl.engine.numerics import Indices
 
-_MOVEMENT = r"payments?|movements?|changes?|increment\w*|transactions?|delta"
+_CHANGE = r"movements?|changes?|increment\w*|transactions?|delta"
 _SO_FAR = r"cum\w*|to date|itd"
+# A claim's parts are seldom equal, where its valuations often are.
+_FEWEST_UNCHANGED, _SHARE_UNCHANGED = 5, 0.1
 
 
 class Timing(NamedTuple):
     column: Column | None
     is_valuation: bool
+
+
+def is_level(amounts: Column) -> bool:
+    """Its heading says that each figure is a claim's amount so far."""
+    return amounts.heading.says(f"{INCURRED}|{OUTSTANDING}|{_SO_FAR}|reported") and not amounts.heading.says(
+        _CHANGE
+    )
+
+
+def is_movement(amounts: Column) -> bool:
+    heading = amounts.heading
+    return heading.says(_CHANGE) or (heading.says("payments?") and not heading.says(f"{_SO_FAR}|total"))
 
 
 def found_timing(
@@ -32,24 +46,29 @@ def found_timing(
     timed = sorted((one for one in others if is_time(one, years)), key=lambda one: not one.dates)
     stated = [one for one in timed if one.heading.says(VALUATION) and one.is_full]
     paid = [one for one in timed if one.heading.says(TRANSACTION) and one not in stated]
-    column = next(iter([one for one in stated + paid + timed if one in varying] or stated or paid), None)
+    steady = stated or ([] if is_level(amounts) else paid)
+    column = next(iter([one for one in stated + paid + timed if one in varying] or steady), None)
+    if column in varying and is_level(amounts) and is_movement(amounts):
+        cure = "a reserve counts once, so give the amount paid to date beside it, or its change in each row"
+        raise CellError(VALUE, f"amount: {amounts.name} adds a payment to a balance: {cure}")
     if is_added or distinct(claims) == claims.size:
         return Timing(column, column in stated and not is_added)
-    heading = amounts.heading
-    is_moving = heading.says(_MOVEMENT) and not heading.says(f"{_SO_FAR}|total")
-    is_level = heading.says(f"{INCURRED}|{OUTSTANDING}|{_SO_FAR}|reported") and not is_moving
     if column is None or column not in varying:
-        _refuse_undated(varying, claims, amounts, is_level)
+        _refuse_undated(varying, claims, amounts)
         return Timing(column, column in stated)
     changes = Changes.of(claims, column.keys, amounts.numbers)
     if column in stated or (column not in paid and _is_regular(claims, column)):
         is_shown = changes.surely_accumulate or (
             changes.mostly_rise and runs_to_the_last(claims, column.keys)
         )
-        if is_level or ((column in stated or is_shown) and not is_moving and not changes.often_collapse):
+        if is_level(amounts) or (
+            (column in stated or is_shown) and not (is_movement(amounts) or changes.often_collapse)
+        ):
             return Timing(column, True)
-    elif not (is_level or changes.surely_accumulate) or (is_moving and column in paid):
-        return Timing(column, False)
+    else:
+        may_be_level = is_level(amounts) or (amounts.heading.says("total") and changes.mostly_rise)
+        if not (may_be_level or changes.surely_accumulate) or (is_movement(amounts) and column in paid):
+            return Timing(column, False)
     raise _in_doubt(column, amounts)
 
 
@@ -63,15 +82,20 @@ def _is_regular(claims: Indices, column: Column) -> bool:
     return not column.dates or is_shared or are_period_ends(column)
 
 
-def _refuse_undated(varying: list[Column], claims: Indices, amounts: Column, is_level: bool) -> None:
-    """Valuations may be merely numbered, or stand in order with nothing to mark them."""
+def _refuse_undated(varying: list[Column], claims: Indices, amounts: Column) -> None:
+    """Valuations may be merely numbered, or have nothing to mark them."""
     most = np.bincount(claims).max()
     for steps in [one for one in varying if one.has_numbers and not one.heading.describes]:
         changes = Changes.of(claims, steps.keys, amounts.numbers)
-        if distinct(steps.keys) <= most and (is_level or changes.surely_accumulate):
+        if distinct(steps.keys) <= most and (is_level(amounts) or changes.surely_accumulate):
             raise _in_doubt(steps, amounts)
-    is_explained = any(one.heading.describes for one in varying)
-    if not is_explained and Changes.of(claims, np.arange(claims.size), amounts.numbers).surely_accumulate:
+    if any(one.heading.says(PART) for one in varying):
+        return
+    rows, unchanged = np.arange(claims.size), claims.size - distinct(paired(claims, amounts.keys))
+    is_ordered = any(
+        Changes.of(claims, order, amounts.numbers).surely_accumulate for order in (rows, rows[::-1])
+    )
+    if is_ordered or unchanged >= max(_FEWEST_UNCHANGED, _SHARE_UNCHANGED * claims.size):
         raise _in_doubt(None, amounts)
 
 
@@ -102,8 +126,14 @@ def check_parts(table: Table, cells: Indices, amounts: Column, is_named: bool) -
         is_quantile = column.role is Role.PERCENTILE or not column.is_whole
         if has_total or is_quantile or not (is_named or column.has_numbers):
             raise several_tables(column, codes_in(column))
-    if steps and not any(is_time(one, None) for one in varying):
-        return [Caveat(f"A claim's rows are added up over {names(steps)}: check that each is a part of it.")]
+    parts = [one for one in varying if one.heading.says(PART)]
+    is_dated = any(is_time(one, None) for one in varying)
+    if is_level(amounts) and not (is_dated or is_named or parts):
+        raise _in_doubt(None, amounts)
+    # The user who names the claims has already said that the parts of one belong together.
+    if not is_dated and (steps or (not is_named if parts else is_level(amounts))):
+        over = f" over {names(steps or parts)}" if steps or parts else ""
+        return [Caveat(f"A claim's rows are added up{over}: check that each is a part of it.")]
     alike = paired(cells, amounts.keys)
     for column in varying:
         alike = paired(alike, column.keys)

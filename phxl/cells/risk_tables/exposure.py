@@ -22,7 +22,7 @@ from phxl.engine.risks.profile import claim_rates, profile
 
 # Above this, a loss ratio is in per cent.
 _HIGHEST_LOSS_RATIO = 5
-_LOSS_RATIO = "ratio|e?lr|schadenquote"
+_LOSS_RATIO = "loss ratio|e?lr|schadenquote"
 _SCALE_WORDS = "insured|tiv|tsi|si|mpl|pml|eml|deductible|retention|limit|exposure|first loss|scale|premium"
 
 ReadText = Callable[[str], Understood[Risk]]
@@ -89,6 +89,8 @@ def _figures(table: Table, column: Column) -> Floats:
         is_high & (not column.heading.in_per_cent),
         'a loss ratio is a fraction: or add "(%)" to its heading',
     )
+    is_unsure = (figures > 1) & (column.heading.in_per_cent and not is_high.any())
+    table.refuse(column, is_unsure, 'it may or may not be in per cent: give fractions, under "loss ratio"')
     return figures / 100 if is_high.any() else figures
 
 
@@ -120,8 +122,8 @@ def read_by_limit(table: Table) -> Reading | None:
     table.refuse_blanks(limits)
     is_finite = (ends := open_ended(table, limits, np.nan)) != np.inf
     amounts, factors = ends[is_finite], table.values(column)[is_finite]
-    if column.heading.says("excess"):
-        factors = (100 if factors.max() > 1 else 1) - factors
+    if column.heading.says("excess ratio"):
+        factors = (100 if (factors > 1).any() else 1) - factors
     curve = limit_curve(amounts, factors)
     if column.heading.says("lev|las|limited"):
         table.refuse(

@@ -6,11 +6,12 @@ from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block
 from phxl.cells.risk_tables import catastrophe, exposure, outcomes, years
 from phxl.cells.risk_tables.reading import Reading
-from phxl.cells.tables.amounts import Amounts, find_amounts, no_amounts, refuse_money_left_out
+from phxl.cells.tables.amounts import Amounts, find_amounts, no_amounts
 from phxl.cells.tables.bands import refuse_bands
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, SAMPLE, WEIGHTS, Role
 from phxl.cells.tables.lists import refuse_unless_list
+from phxl.cells.tables.money import refuse_money_left_out
 from phxl.cells.tables.roles import read_roles, refuse_several_tables, year_column
 from phxl.cells.tables.rows import refuse_other_rows
 from phxl.cells.tables.table import Table
@@ -86,7 +87,7 @@ def _weighted(table: Table, amounts: Amounts, weight: Column) -> Reading:
     if weight.role is Role.RATE:
         events = catastrophe.read_events(table, losses, weight)
         refuse_other_rows(table, losses, weight)
-        refuse_money_left_out(table, amounts, None)
+        refuse_money_left_out(table, *amounts, None)
         return events
     if weight.role is Role.RETURN_PERIOD or catastrophe.is_curve(losses, weight):
         refuse_other_rows(table, losses, weight)

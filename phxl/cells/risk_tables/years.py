@@ -3,10 +3,12 @@
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells.risk_tables.catastrophe import repeated_event
 from phxl.cells.risk_tables.reading import Reading
-from phxl.cells.tables.amounts import Amounts, refuse_money_left_out
+from phxl.cells.tables.amounts import Amounts
+from phxl.cells.tables.bands import refuse_bands
 from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import CLAIM_YEAR, Role
 from phxl.cells.tables.lists import refuse_curve, refuse_unless_list
+from phxl.cells.tables.money import refuse_money_left_out
 from phxl.cells.tables.rows import refuse_other_rows
 from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Caveat
@@ -43,10 +45,11 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
     if in_words:
         refuse_unless_list(table, amounts, column)
     else:
+        refuse_bands(table, amounts.column)
         refuse_curve(table, amounts.column)
         if samples is None or distinct(samples.keys) == 1:
             refuse_other_rows(table, amounts.column, column)
-        refuse_money_left_out(table, amounts, column)
+        refuse_money_left_out(table, *amounts, column)
     for deviation in table.having(Role.DEVIATION):
         if (deviation.numbers > 0).any():
             raise CellError(

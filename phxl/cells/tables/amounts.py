@@ -1,36 +1,25 @@
-"""Which column holds the losses, and whether other money is left out beside it."""
+"""Which column holds the losses."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from phxl.cell_error import VALUE, CellError
-from phxl.cells.tables import labels
-from phxl.cells.tables.column import Column, distinct
+from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import (
     INCURRED,
     NAMES,
-    NUMBERING,
     OUTSTANDING,
     PAID,
-    PART,
-    PREMIUM,
     WEIGHTS,
     Role,
 )
-from phxl.cells.tables.patterns import restarts
-from phxl.cells.tables.table import Table, claims_formula, names
+from phxl.cells.tables.money import refuse_currencies, ways_to_add
+from phxl.cells.tables.table import Table, names
 from phxl.cells.values import listed, quoted
 
-_CURRENCY = r"usd|eur|gbp|chf|jpy|cad|aud|converted"
 # Parts shown to the nearest unit add up to their total about this closely.
 SUM_ROUNDING = 1e-3
-# Numbers of people or of months, and ages.
-_LARGEST_COUNT, _LARGEST_AGE = 12, 120
-_NEGLIGIBLE = 0.01
-_NOT_MONEY = f"{PART}|{PREMIUM}|{NUMBERING}|age|days|magnitude|speed|intensity"
-# A sum insured is at least this many times its losses, where a total is not so far above a part.
-_BOUND = 5
 
 
 class Amounts(NamedTuple):
@@ -45,18 +34,6 @@ def find_amounts(table: Table, weight: Column | None = None) -> Amounts | None:
         return None
     refuse_currencies(table, amounts.column)
     return amounts
-
-
-def refuse_currencies(table: Table, amounts: Column) -> None:
-    is_converted = amounts.heading.says(_CURRENCY) or not set("$€£¥").isdisjoint(amounts.heading.text)
-    for column in () if is_converted else table.having(Role.REMARK):
-        found = sorted({labels.plain(word).upper() for word in column.labels})
-        if len(found) > 1 and (column.heading.is_just("currency|ccy") or all(map(labels.is_currency, found))):
-            raise CellError(
-                VALUE,
-                f"{column.name} holds {listed(found)}: convert the amounts to one currency, and leave that"
-                " column out",
-            )
 
 
 def _total(table: Table) -> Amounts | None:
@@ -80,14 +57,7 @@ def _total(table: Table) -> Amounts | None:
 def _outcomes(table: Table, weight: Column | None) -> Amounts | None:
     found = table.having(Role.AMOUNT)
     if len(found) > 1 and weight is None:
-        added = " + ".join(
-            column.heading.text for column in found if column.heading.says(f"{PAID}|{OUTSTANDING}")
-        )
-        raise CellError(
-            VALUE,
-            f"{names(found)} each hold amounts: keep the one that you mean, or say which, or how they add up,"
-            f" as in {claims_formula(added if ' + ' in added else found[-1])}",
-        )
+        raise CellError(VALUE, f"{names(found)} each hold amounts: {ways_to_add(found)}")
     if column := table.one(Role.AMOUNT):
         return Amounts(column, [])
     if blank := [heading for heading in table.empty if heading.role is Role.AMOUNT]:
@@ -112,7 +82,7 @@ def _outcomes(table: Table, weight: Column | None) -> Amounts | None:
             ' their headings, or put "loss", "probability", "rate", "year" or "id" above each',
         )
     if len(found) > 1:
-        or_name = "" if weight else f", or name it, as in {claims_formula(found[-1])}"
+        or_name = "" if weight else f"; or {ways_to_add(found)}"
         raise CellError(
             VALUE, f'any of {names(found)} could be the outcomes: head that column "loss"{or_name}'
         )
@@ -147,50 +117,3 @@ def no_amounts(table: Table) -> CellError:
         f"the range holds {listed(held or ['words'])}, with no outcomes beside them: include the column of"
         ' losses, and head it "loss"',
     )
-
-
-def refuse_money_left_out(table: Table, amounts: Amounts, years: Column | None) -> None:
-    used = amounts.column
-    largest = [
-        one for one in table.having(Role.EXPOSURE, saying="loss") if (one.numbers < used.numbers).any()
-    ]
-    unknown = [one for one in table.having(Role.UNKNOWN) if one not in (used, *amounts.parts)]
-    if not (left_out := largest + [column for column in unknown if is_money(column, used, years)]):
-        return
-    other = max(left_out, key=lambda column: np.nansum(column.numbers))
-    if table.having(*WEIGHTS):
-        cure = 'head a deviation "sd", and leave any other out of the range'
-    elif other.role is Role.EXPOSURE:
-        cure = "a layer needs a row for each event; for a stop loss, give the column of totals alone"
-    else:
-        whole = (
-            other if (other.numbers >= used.numbers).all() else f"{used.heading.text} + {other.heading.text}"
-        )
-        cure = f"say what a claim's amount is, as in {claims_formula(whole)} or {claims_formula(used)}"
-    raise CellError(VALUE, f"{names(left_out)} may be money that belongs with {used.name}: {cure}")
-
-
-def is_money(column: Column, amounts: Column, years: Column | None) -> bool:
-    """Unless its cells show a count, a date, a code, a year's own figure, a part or a sum insured."""
-    if not (column.has_numbers and amounts.has_numbers) or (
-        column.heading.says(_NOT_MONEY) and column.role is Role.UNKNOWN
-    ):
-        return False
-    is_serial = column.counts_rows or (years and column.is_whole and restarts(column, years))
-    if is_serial or column.holds_years or column.follows(years):
-        return False
-    other, losses = np.abs(np.nan_to_num(column.numbers)), np.abs(np.nan_to_num(amounts.numbers))
-    low, high = other.min(), other.max()
-    # What is paid is seldom a whole claim, so more is needed to excuse the numbers beside it.
-    is_part = amounts.heading.says(f"{PAID}|{OUTSTANDING}")
-    most = _LARGEST_AGE if low and not is_part else _LARGEST_COUNT
-    is_count = column.is_whole and high <= most and (3 * high < losses.max() or not amounts.is_whole)
-    is_yearly = years and column.is_fixed_by(years) and distinct(years.keys) < losses.size and not is_part
-    if is_count or is_yearly or high <= _NEGLIGIBLE * losses.mean():
-        return False
-    if (other <= losses).all() and (other == losses)[losses > 0].any():
-        return not amounts.heading.says(INCURRED)
-    if (other >= losses).all():
-        return bool(other.sum() < (_BOUND**2 if is_part else _BOUND) * losses.sum())
-    is_narrow = high < 10 * low and 2 * high * losses.min() < low * losses.max()
-    return not (is_narrow and losses.size > (7 if is_part else 2))

@@ -67,6 +67,11 @@ class Heading(NamedTuple):
         return self.role is Role.ID and self.says(EVENT)
 
     @property
+    def dates_a_report(self) -> bool:
+        """Of the claim, or else of the whole run."""
+        return self.role is Role.DATE and self.says(_LATER)
+
+    @property
     def describes(self) -> bool:
         """Rows that differ in this column are different losses, as with a policy number or a peril."""
         if self.says(f"{PART}|{PREMIUM}") or self.role in (Role.FLAG, Role.SPLIT):
@@ -88,13 +93,15 @@ AMOUNT_WORDS = (
 )
 # What a heading says of its column beyond its role. None of these is needed to raise a doubt.
 PAID = "paid|payments?|settled|bezahlt|zahlung\\w*|pay[ée]\\w*|pagado|pagato"
-OUTSTANDING = "outstanding|reserves?|o s|os"
+OUTSTANDING = "outstanding|reserves?|o s|os|r[üu]e?ckstellung\\w*|r[ée]serv[ae]s?|riserva"
 INCURRED = "incurred|ultimate"
 PREMIUM = "premiums?|[gn][wne]p|e?gnpi|pr[äa]e?mien?|primes?|primas?"
 CLAIM = "claims?|clm|loss|case|schaden\\w*|sinistr[eo]|siniestro"
 EVENT = "event|storm|cat|catastrophe"
 SAMPLE = "sample|sidx|simul|realisation|realization"
-VALUATION = "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag"
+VALUATION = (
+    "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag|stand"
+)
 TRANSACTION = "payment|paid|pay|transaction|trans|txn|booking|booked|posting|movement|cheque|check"
 OCCURRED = "loss|accident|occurrence|incident|event|dol|origin"
 _LATER = r"report\w*|notif\w+|advised|opened|closed?|settled"
@@ -103,7 +110,7 @@ VERSION = "basis|type|model|source|view|version|scenario|case"
 PART = (
     "policy|police|poliz\\w+|p[óo]liza|vertrag\\w*|contract|treaty|account|insured|risk|loc|location|site|line"
     "|coverage|cover|section|peril|region|zone|area|zip|postcode|postal|plz|cause|class|lob"
-    "|portfolio|model code|built|birth"
+    "|portfolio|branch|segment|claimant|model code|built|birth"
 )
 _NUMBER = "number|no|nr|nbr|num|n"
 _YEAR = "year|yr|period|trial|simulation|sim|iteration|season|\\w*jahr|ann[ée]e|ay|uwy|uy|yoa"
@@ -123,7 +130,7 @@ _PHRASES = [
         r"\b(?:t ?va ?r|c ?va ?r|tce|cte|aal|aai|eai|average annual loss|pure premium|expected shortfall)\b",
     ),
     (Role.AMOUNT, r"\b(?:return period|rp|[oa]?ep|exceedance) (?:gross |net )?loss(?:es)?\b(?! prob)"),
-    (Role.AMOUNT, r"^at event$|\bprobable\b|^loss(?:es)? (?:at|by|for) (?:each )?(?:return|rp)"),
+    (Role.AMOUNT, r"^at event$|^o s$|\bprobable\b|^loss(?:es)? (?:at|by|for) (?:each )?(?:return|rp)"),
     (Role.AMOUNT, r"^(?:loss|losses|amount) exceed(?:ed|ing)"),
     (Role.RETURN_PERIOD, r"\breturn ?(?:period|time)|^rp\b|\brp$|\brecurrence\b|^ari\b|^(?:1|one) in\b"),
     (Role.RETURN_PERIOD, r"^wiederkehr|^jährlichkeit|\bp[ée]riode de retour"),

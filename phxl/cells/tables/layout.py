@@ -7,10 +7,12 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block, Place
+from phxl.cells.dates import CALENDAR_YEARS
 from phxl.cells.numbers import number_text
 from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, WEIGHTS, Heading, Role, read_heading
+from phxl.cells.tables.patterns import OLDEST_MONTHS
 from phxl.cells.tables.summaries import without_summaries
 from phxl.cells.tables.table import Table
 from phxl.cells.values import Cell, listed, quoted, tidy
@@ -21,6 +23,7 @@ _MOST_TITLE_ROWS = 12
 _MOST_FIELDS = 40
 # Words of this length after a blank row are a sentence, not a missing amount.
 _FOOTNOTE_WORDS = 3
+_DAYS_OF_A_YEAR = 366
 _NO_HEADING = read_heading("")
 # Labels such as "Max" and "Total loss" have roles too, but a row of them is still one list.
 _TELLING = WEIGHTS | (NAMES - {Role.REMARK}) | {Role.ILF}
@@ -59,6 +62,12 @@ def row_of_ages(block: Block) -> int | None:
         steps.size and steps.min() > 0 and np.ptp(steps) <= (steps.min() > 1) and row + 1 < len(block.numbers)
     ):
         return None
+    ages = block.numbers[row][block.is_number[row]]
+    is_headed = row > 0 and block.codes[row - 1][block.is_number[row]].all()
+    if is_headed or not (
+        ages[-1] <= OLDEST_MONTHS or (ages[0] >= CALENDAR_YEARS[0] and steps[0] <= _DAYS_OF_A_YEAR)
+    ):
+        return None
     is_ragged = not block.is_number[row + 1 :][block.is_filled[row + 1 :].any(axis=1)][
         :, block.is_number[row]
     ].all()
@@ -83,7 +92,7 @@ def table_from(
     rows = np.flatnonzero(block.is_filled[top:].any(axis=1)) + top
     if not rows.size:
         raise CellError(VALUE, "the range holds headings and no numbers: put the data beneath them")
-    notes = [f"Taken as headings: {listed(list(map(quoted, titles)))}."] if titles else []
+    notes: list[str] = []
     if len(block.words) > 1:
         numeric = np.flatnonzero(block.is_number[top:].any(axis=0)).tolist()
         figures = [index for index in summed or numeric if headings.get(index, _NO_HEADING).role not in NAMES]

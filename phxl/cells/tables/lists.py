@@ -14,13 +14,14 @@ from phxl.cells.values import quoted
 
 _SCALES = (Role.LIMIT, Role.THRESHOLD, Role.EXPOSURE)
 _USUAL_PERIODS = [unit * 10**power for unit in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5) for power in range(7)]
-# Simulated years such as 1, 3 and 10 are too few and too early to be return periods.
-_LEAST_PERIODS_TIMES_LONGEST = 100
+# Simulated years such as 2, 5 and 40 are too few and too early to be return periods.
+_LEAST_PERIODS_TIMES_LONGEST = 150
 
 
 def refuse_unless_list(table: Table, amounts: Amounts, years: Column | None = None) -> None:
     """Beside a plain list, any other numbers might be its weights."""
     column, parts = amounts
+    refuse_bands(table, column)
     refuse_curve(table, column)
     refuse_other_rows(table, column, years)
     doubtful = [one for one in table.having(Role.UNKNOWN, Role.PERCENTILE) if one not in (column, *parts)]
@@ -40,8 +41,7 @@ def refuse_unless_list(table: Table, amounts: Amounts, years: Column | None = No
 
 
 def refuse_curve(table: Table, amounts: Column) -> None:
-    """Bands, and the points of a curve, are not equally likely losses."""
-    refuse_bands(table, amounts)
+    """The points of a curve are not equally likely losses."""
     for column in table.having(*NAMES):
         hints = list(filter(labels.hints_at_curve, column.labels))
         # Each point of a curve has a label of its own.

@@ -7,11 +7,12 @@ import numpy as np
 
 from phxl.cells.dates import months_of
 from phxl.cells.tables.column import Column, distinct, paired
-from phxl.cells.tables.headings import CLAIM, NUMBERING, PART, VALUATION, Role
+from phxl.cells.tables.headings import CLAIM, NUMBERING, VALUATION, Role
 from phxl.engine.numerics import Floats, Indices
 
 _LAST_DIGITS = re.compile(r"(\d+)\D*$")
-_OLDEST_MONTHS = 600
+_CLAIM_NUMBER = rf"(?:{CLAIM})(?: file)?(?: (?:{NUMBERING}))?$"
+OLDEST_MONTHS = 600
 # With fewer changes than this, payments may all rise, or valuations collapse, by chance.
 _FEWEST_CHANGES = 10
 # Payments halve from one to the next about a third of the time, and valuations hardly ever.
@@ -28,7 +29,7 @@ def serials(column: Column) -> Floats:
 
 def is_claim_id(column: Column) -> bool:
     heading = column.heading
-    if heading.role is not Role.ID or not heading.says(CLAIM) or heading.says(f"code|{PART}"):
+    if heading.role is not Role.ID or not heading.says(_CLAIM_NUMBER):
         return False
     return heading.says(NUMBERING) or not np.isnan(serials(column)).all()
 
@@ -40,11 +41,18 @@ def restarts(key: Column, years: Column) -> bool:
     return bool((np.bincount(years.keys[firsts], serials(key)[firsts]) == counts * (counts + 1) / 2).all())
 
 
+def is_headed_valuation(column: Column) -> bool:
+    """And not a factor or a status of development."""
+    return column.heading.says(VALUATION) and bool(
+        column.dates or (column.is_whole and not np.isnan(serials(column)).all())
+    )
+
+
 def is_time(column: Column, years: Column | None) -> bool:
     """Dates, years, or ages."""
     numbers = column.numbers
-    is_months = column.has_numbers and not ((numbers % 12 > 0) | (numbers > _OLDEST_MONTHS)).any()
-    is_told = column.heading.says(VALUATION) or column.dates or column.holds_years or is_months
+    is_months = column.has_numbers and not ((numbers % 12 > 0) | (numbers > OLDEST_MONTHS)).any()
+    is_told = is_headed_valuation(column) or column.dates or column.holds_years or is_months
     return bool(is_told) or (years is not None and _are_ages(column, years))
 
 

@@ -8,7 +8,7 @@ from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block
 from phxl.cells.tables import labels
 from phxl.cells.tables.column import Column
-from phxl.cells.tables.headings import NAMES, WEIGHTS, Role
+from phxl.cells.tables.headings import NAMES, VALUATION, WEIGHTS, Role
 from phxl.cells.tables.layout import find_table
 from phxl.cells.tables.table import Table, names
 from phxl.cells.values import listed, quoted
@@ -67,7 +67,7 @@ def _holds_return_periods(table: Table, column: Column) -> bool:
     if column.has_numbers or any(not other.heading.says("[oa]ep") for other in table.having(*WEIGHTS)):
         return False
     count = sum(bool(labels.return_period(word)) for word in column.labels)
-    return 2 * count >= len(column.labels) and not column.heading.says(labels.POLICY_TERM)
+    return 2 * count >= len(column.labels) and not column.heading.says(f"{labels.POLICY_TERM}|{VALUATION}")
 
 
 def _by_numbers(table: Table, column: Column) -> Role:

@@ -21,7 +21,7 @@ from phxl.cells.tables.headings import (
     WEIGHTS,
     Role,
 )
-from phxl.cells.tables.patterns import is_claim_id, is_time
+from phxl.cells.tables.patterns import is_claim_id, is_headed_valuation, is_time
 from phxl.cells.tables.table import Table, claims_formula
 from phxl.engine.numerics import Indices
 
@@ -48,12 +48,9 @@ def doubt_about_rows(table: Table, amounts: Column, by: Column | None) -> Doubt 
     by = by or next((one for one in table.having(Role.DATE, saying=OCCURRED) if one.dates), None)
     others = [one for one in table.having(*NAMES, Role.UNKNOWN, Role.PERCENTILE) if one not in (amounts, by)]
     named = [one for one in others if (is_claim_id(one) or one.heading.names_event) and one.is_full]
-    if not others or any(one.is_unique for one in named):
-        return None
+    suspects = [one for one in others if not one.heading.describes or one.heading.dates_a_report]
     by = by.as_years if by and by.role not in WEIGHTS else by
-    return next(
-        _Rows(table, amounts, by, named, [one for one in others if not one.heading.describes]).doubts(), None
-    )
+    return next(_Rows(table, amounts, by, named, suspects).doubts(), None)
 
 
 @dataclass(frozen=True)
@@ -69,33 +66,49 @@ class _Rows:
     def _years(self) -> Indices:
         return self.by.keys if self.by else np.zeros(self.table.rows.size, np.intp)
 
+    @cached_property
+    def _timed(self) -> list[Column]:
+        timed = [one for one in self.suspects if is_time(one, self.by)]
+        return sorted(timed, key=lambda one: (not one.heading.says(VALUATION), not one.dates))
+
+    @cached_property
+    def _is_numbered(self) -> bool:
+        """Each row has a claim's or an event's number of its own, which only plain signs outweigh."""
+        return any(
+            one.is_unique or paired(self._years, one.keys).max() == one.keys.size - 1 for one in self.named
+        )
+
     def doubts(self) -> Iterator[Doubt]:
-        keys = [one for one in self.suspects if one.role is not Role.DATE and one.is_whole]
-        keys = self.named + [
-            one for one in keys if one not in self.named and not one.is_unique and one.varies
-        ]
-        for key in keys:
-            is_dated = self.by and self.by.role is Role.YEAR and not key.heading.says(EVENT)
-            if self.by and is_dated and patterns.is_revalued_yearly(key, self.by, self.amounts):
-                latest = claims_formula(self.amounts, key, "none", self.by)
-                fault = f"the same {key.name} comes again in each {self.by.name}"
-                yield Doubt(
-                    fault, f"if those are valuations, give {latest}; {self._as_they_are}", key, self.by
-                )
-            claims = paired(self._years, key.keys)
-            if distinct(claims) == claims.size:
-                if key in self.named:
-                    return
-            elif (steps := self._steps_within(key, claims)) or self._is_one_claim(key, claims):
+        keys = [one for one in self.suspects if one.role is not Role.DATE and one not in self.named]
+        for key in self.named + [one for one in keys if one.is_whole]:
+            if not (key.is_unique or (self._is_numbered and not is_claim_id(key) and not self._timed)):
+                yield from self._on_key(key)
+        if not self._is_numbered:
+            yield from self._on_steps()
+
+    def _on_key(self, key: Column) -> Iterator[Doubt]:
+        by, is_claim = self.by, is_claim_id(key)
+        may_recur = is_claim or not (self._is_numbered or key.heading.says(EVENT))
+        if by and by.role is Role.YEAR and may_recur and patterns.is_revalued_yearly(key, by, self.amounts):
+            cure = f"if those are valuations, give {claims_formula(self.amounts, key, 'none', by)}"
+            yield Doubt(
+                f"the same {key.name} comes again in each {by.name}", f"{cure}; {self._as_they_are}", key, by
+            )
+        claims = paired(self._years, key.keys)
+        if distinct(claims) < claims.size and (key.varies or key in self.named):
+            steps = self._steps_within(key, claims)
+            if steps or (may_recur and self._is_one_claim(key, claims)):
                 also = f" and another {steps.name}" if steps else ""
                 yield Doubt(self.table.two_alike(claims, key) + also, self._cure(key, steps), key, steps)
+
+    def _on_steps(self) -> Iterator[Doubt]:
         for steps in self.suspects:
             if distinct(paired(self._years, steps.keys)) == distinct(self._years):
                 continue
             if self._are_valuations(steps):
                 fault = f"{steps.name} shows several valuations, of which only a claim's latest counts"
                 yield Doubt(fault, self._cure(None, steps), None, steps)
-            elif self.by and self._recur(steps, self.by):
+            elif self.by and not steps.heading.describes and self._recur(steps, self.by):
                 fault = f"each {self.by.name} has the same values of {steps.name}, like versions of one loss"
                 yield Doubt(fault, self._cure(None, steps), None, steps)
 
@@ -106,17 +119,18 @@ class _Rows:
             np.count_nonzero(sizes > 1) > (1 if key.role is Role.ID else 2)
             and 2 * sizes[sizes > 1].sum() > claims.size
         )
-        timed = [one for one in self.suspects if is_time(one, self.by)]
-        timed.sort(key=lambda one: (not one.heading.says(VALUATION), not one.dates))
-        for steps in timed + [one for one in self.suspects if one not in timed and not is_claim_id(one)]:
+        is_claim, is_told_apart = is_claim_id(key), self._is_numbered and not is_claim_id(key)
+        others = [
+            one for one in self.suspects if not (is_told_apart or one in self._timed or is_claim_id(one))
+        ]
+        for steps in self._timed + others:
             pairs = distinct(paired(claims, steps.keys))
-            is_listed = pairs == claims.size and distinct(steps.keys) <= sizes.max()
-            if is_claim_id(key) and (is_listed or (pairs > sizes.size and steps in timed)):
+            if pairs == claims.size and distinct(steps.keys) <= sizes.max() and (is_usual or is_claim):
                 return steps
-            is_late = steps.heading.says(f"{VALUATION}|{TRANSACTION}") or steps.follows(self.by, lag=1)
-            is_paid = pairs > sizes.size and steps in timed and is_late and self._may_be_claims(key, claims)
-            if is_paid or (is_usual and is_listed):
-                return steps
+            if pairs > sizes.size and steps in self._timed and not (is_told_apart or steps.heading.describes):
+                is_late = steps.heading.says(f"{VALUATION}|{TRANSACTION}") or steps.follows(self.by, lag=1)
+                if is_claim or (is_late and self._may_be_claims(key, claims)):
+                    return steps
         return None
 
     def _may_be_claims(self, key: Column, claims: Indices) -> bool:
@@ -134,7 +148,7 @@ class _Rows:
             # Numbers may start again in a list that leaves out its years.
             rises = np.diff(key.numbers)
             return bool(self.by) or not ((rises == 1) | ((rises < 0) & (key.numbers[1:] == 1))).all()
-        if key.heading.says(EVENT) or not 1 < distinct(self._years) < distinct(key.keys) == distinct(claims):
+        if not 1 < distinct(self._years) < distinct(key.keys) == distinct(claims):
             return False
         if key.role is Role.ID or key.labels:
             return key.role is Role.ID or not np.isnan(patterns.serials(key)).any()
@@ -142,8 +156,8 @@ class _Rows:
 
     def _are_valuations(self, steps: Column) -> bool:
         """By their heading, or as the times at which a year's claims only ever gain in number."""
-        if steps.heading.says(VALUATION) or steps.heading.says(NUMBERING) or not is_time(steps, self.by):
-            return steps.heading.says(VALUATION)
+        if is_headed_valuation(steps) or steps.heading.says(NUMBERING) or steps not in self._timed:
+            return is_headed_valuation(steps)
         cells = paired(self._years, steps.keys)
         years = self._years[np.unique(cells, return_index=True)[1]]
         lengths = np.bincount(years)
@@ -156,7 +170,11 @@ class _Rows:
     def _recur(self, steps: Column, by: Column) -> bool:
         """Every year has each of its values, and equally often, as with quantiles, samples and bases."""
         years, values = distinct(by.keys), distinct(steps.keys)
-        if years * values > steps.keys.size or steps.heading.is_just(NUMBERING) or steps.heading.says(EVENT):
+        if (
+            years * values > steps.keys.size
+            or steps.heading.is_just(NUMBERING)
+            or steps.heading.says(f"{EVENT}|occurrence")
+        ):
             return False
         cells = by.keys * values + steps.keys
         counts = np.bincount(cells, minlength=years * values).reshape(years, values)
@@ -166,7 +184,11 @@ class _Rows:
             return False
         sums = np.bincount(cells, np.nan_to_num(self.amounts.numbers)).reshape(years, values)
         order = np.arange(values) if years == 1 else np.argsort(sums.sum(axis=0))
-        is_told = steps.heading.says(VERSION) or steps.role is Role.PERCENTILE or by.role in WEIGHTS
+        is_told = (
+            (steps.heading.says(VERSION) and not steps.heading.says("type"))
+            or steps.role is Role.PERCENTILE
+            or by.role in WEIGHTS
+        )
         is_long = steps.has_numbers and years > 1 and cells.size >= _FEWEST_ROWS
         return is_told or is_long or bool((np.diff(sums[:, order]) >= 0).all())
 

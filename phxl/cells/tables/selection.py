@@ -4,7 +4,9 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from phxl.cell_error import CellError
-from phxl.cells.tables.headings import Role
+from phxl.cells.tables.headings import WEIGHTS, Role
+from phxl.cells.tables.lists import refuse_curve
+from phxl.cells.tables.money import refuse_currencies
 from phxl.cells.tables.roles import codes_in, dividers, year_column
 from phxl.cells.tables.rows import Doubt, doubt_about_rows
 from phxl.cells.tables.table import Table
@@ -22,6 +24,16 @@ def doubt_hidden(table: Table, taken: Collection[int]) -> Doubt | None:
         if column.index not in taken:
             fault = f"there are several tables, since {column.name} holds {listed(codes_in(column))}"
             return Doubt(fault, "take the rows of one of them", None, column)
+    left = [one for one in table.columns if one.index not in taken]
+    for column in left if amounts[0].role is Role.AMOUNT else ():
+        pair = table.without(*(one for one in table.columns if one not in (column, amounts[0])))
+        try:
+            refuse_currencies(pair, amounts[0])
+            if not table.having(*WEIGHTS):
+                refuse_curve(pair, amounts[0])
+        except CellError as error:
+            fault, _, cure = error.message.partition(": ")
+            return Doubt(fault, cure, None, column)
     by = next(iter(table.having(Role.RATE, Role.RETURN_PERIOD, Role.EXCEEDANCE)), None)
     with suppress(CellError):
         by = by or year_column(table)

@@ -28,6 +28,7 @@ class Table:
     titles: Sequence[str]
     """Every text above the data, headings included."""
     notes: Sequence[str]
+    """On the rows that are left out."""
 
     def having(self, *roles: Role, saying: str = "") -> list[Column]:
         return [one for one in self.columns if one.role in roles and (not saying or one.heading.says(saying))]
@@ -93,9 +94,8 @@ class Table:
         unused = self.without(*used).columns
         left_out = [f"{column.name} ({column.role.value})" for column in unused]
         left_out += [f"{quoted(heading.text)} (blank)" for heading in self.empty]
-        notes = (
-            [*self.notes, f"Left out: {listed(left_out, 3 * MOST_LISTED)}."] if left_out else [*self.notes]
-        )
+        notes = [f"Taken as headings: {listed(list(map(quoted, self.titles)))}."] if self.titles else []
+        notes += [*self.notes, f"Left out: {listed(left_out, 3 * MOST_LISTED)}."] if left_out else self.notes
         weighty = [one for one in self.without(*used, *harmless).columns if one.role not in _CANNOT_MATTER]
         if weighty := [one for one in weighty if (abs(one.numbers) > 0).any()]:
             notes.append(

@@ -152,7 +152,7 @@ class Listing:
         typed_columns = {position: self._column(position, header) for position in positions}
         lines = self._lines(header, conditions)
         table = self._table(header, lines, typed_columns)
-        notes += [note for note in table.notes if note.startswith("Left out")]
+        notes += table.notes
         kept = set((table.rows + 1).tolist())
         # Blank rows stay, so that another column of the same file still lines up.
         lines = [

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from phxl.cells.tables.amounts import is_money
 from phxl.cells.tables.headings import WEIGHTS, Role
+from phxl.cells.tables.money import is_money
 from phxl.cells.tables.roles import codes_in
 from phxl.cells.tables.selection import doubt_hidden
 from phxl.cells.tables.table import Table, names
@@ -31,11 +31,11 @@ def hidden_by_picking(table: Table, picked: Collection[int], settled: Collection
         )
     else:
         every_row = ",".join(f"{one.heading.text}=*" for one in shown_by)
+        whole = " Take the whole file, as the rating workbook's loss_run or as a range." * bool(doubt.claim)
         fault = (
-            f"{doubt.fault}, which the columns taken would hide. Take the whole file, as the rating"
-            f" workbook's loss_run or as a range: {doubt.cure}. To take every row as it is, add {every_row}"
-            " to the columns."
-        )
+            f"The columns taken from {source} would hide that {doubt.fault}: {doubt.cure}.{whole} To take"
+            f" every row as it is, add {every_row} to the columns."
+        ).replace(f" of {source}", "")
     return Hidden(fault, frozenset(one.index for one in shown_by if one.index not in picked))
 
 

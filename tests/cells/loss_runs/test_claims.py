@@ -87,11 +87,29 @@ def test_dates_as_xlwings_gives_them():
         ("Claim no,Sicht,Paid\nA,Brutto,5\nA,Netto,3", ("Paid", "Claim no"), "several tables"),
         ("Claim no,Art,Betrag\nA,Z,5\nA,R,3\nA,S,8", ("Betrag", "Claim no"), "several tables"),
         ("Claim no,W,Paid\nA,EUR,5\nB,USD,3", ("Paid",), "one currency"),
+        ("Claim no,Status,Incurred\nA,Open,100\nA,Closed,250", (), "whole amount so far"),
+        (
+            "Claim no,Transaction date,Total paid\nA,2022-03-04,100\nA,2022-07-19,250",
+            (),
+            "whole amount so far",
+        ),
+        ("Claim no,As at,Incurred\nA,22-12-31,5\nA,23-06-30,9", (), "year first or last"),
+        ("Claim no,As at,Incurred\nA,18 months,5\nA,2 years,9", (), "in one way"),
+        ("Claim no,Incurred,Incurred xs 100k,Incurred xs 250k\nA,400,300,150", (), "each hold amounts"),
+        ("Claim no,Total incurred,Paid 2022,Paid 2023\nA,400,30,150", (), '"Total incurred"'),
+        ("Claim no,Date,Payment,O/S\nA,2022-03-04,1,9\nA,2022-07-19,9,0", ("Payment + O/S",), "to a balance"),
+        ("Claim no,Payment date,Payment\nA,2022-03-04,1", (None, None, None, "Payment date"), "add up"),
         ("Rate,Loss\n0.1,5\n0.2,3", (), "would lose"),
     ],
 )
 def test_refusals(text, names, words):
     assert_error(amounts(text, *names), "#VALUE!", words)
+
+
+@pytest.mark.parametrize("valuation", ["31122022", "122022", "12.2022"])
+def test_a_date_that_is_not_understood_is_not_ranked_as_a_number(valuation):
+    text = f"Claim no,As at,Incurred\nA,{valuation},100\nA,30062023,200"
+    assert_error(amounts(text, "Incurred", "Claim no", None, "As at"), "#NUM!", "2024-01-31")
 
 
 def test_claim_numbers_that_excel_has_rounded():
@@ -102,6 +120,8 @@ def test_claim_numbers_that_excel_has_rounded():
     ("text", "names", "words"),
     [
         ("Claim no,Paid,Incurred\nA,100,500\nB,20,60", ("Paid",), '"Incurred"'),
+        ("Claim no,Line,Incurred\n1,Motor,5\n2,Motor,3\n1,Fire,6", (), 'over "Line"'),
+        ("Claim no,Site,As at,Incurred\nA,x,2021,1\nA,y,2021,5\nA,x,2022,2", (), "dropped out"),
         ("Claim no,Paid\nA,5\nB,\nC,6", (), "no amount"),
         ("Claim no,Paid\nA,5\nA,\nC,6", (), "blank in 1 of the rows"),
         ("Claim no,Payment date,Paid\nA,2022-03-04,5\nA,2022-03-04,5", (), "duplicates"),

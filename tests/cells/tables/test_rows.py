@@ -31,8 +31,21 @@ def formulas_in(message):
         ("Claim no,Year,Loss\nA1,2021,3\nA1,2022,5\nA1,2023,7\nB7,2022,1\nB7,2023,4", ["Year"], [None, 20]),
         ("Year,Xw,Loss\n2021,12,3\n2021,24,5\n2022,12,4", ["Xw"], [12]),
         ("Year,Xw,Loss\n1,a,9\n1,b,5\n2,a,4\n2,b,3", ["Xw"], [21]),
-        ("Year,Paid,Xw\n2021,700,0\n2021,40,380", ["Xw", "Paid"], [1120, 740]),
-        ("Year,Paid,Xw\n2021,700,700\n2021,40,420", ["Xw", "Paid"], [1120, 740]),
+        ("Year,Paid,Xw\n2021,700,0\n2021,40,380", ["Xw", "Paid"], [740, 1120]),
+        ("Year,Paid,Xw\n2021,700,700\n2021,40,420", ["Xw", "Paid"], [1120, 1860]),
+        ("Year,Paid,O/S\n2021,1,9000\n2021,2,25000", ["O/S", "Paid"], [34003]),
+        ("Year,Paid,Xw\n2021,1,9000\n2021,2,25000", ["Xw", "Paid"], [34000, 34003]),
+        ("Year,Incurred,Recoveries\n2021,700,50\n2021,40,0", ["Recoveries"], [740, 790]),
+        (
+            "Loss ID,Claim no,Year,As at,Loss\n1,A,2021,2021,3\n2,A,2021,2022,5\n3,B,2022,2022,4",
+            ["As at"],
+            [9],
+        ),
+        (
+            "Year,Reporting date,Loss\n2021,2021-12-31,3\n2021,2022-12-31,5\n2022,2022-12-31,4",
+            ["Reporting date"],
+            [12],
+        ),
         ("Year,Paid,Reserve\n2021,700,0\n2021,40,380", ["Reserve", "Paid"], [1120]),
     ],
 )
@@ -56,6 +69,9 @@ def test_an_error_names_the_columns_and_its_formulas_work(text, columns, sums):
         "Year,Cause,Date reported,Loss\n2021,Fire,44600,100\n2021,Fire,44900,400\n2022,Hail,44999,1200",
         "Year,Peril,Loss\n1,Wind,400\n1,Quake,100\n2,Wind,700\n2,Quake,500",
         "Year,Premium,Xw,Loss\n2021,900,50000,100\n2021,900,20000,400\n2022,800,90000,1200",
+        "Claim no,Year,Loss\nX1,21,500\n1234,22,1100\n1235,22,100",
+        "Year,Claims handler no,Development,Loss\n2021,7,Open,100\n2021,7,Closed,400\n2022,3,Open,1200",
+        "Year,Loss\n2,100\n5,400\n10,1200",
         "Year,Xw,Incurred\n2021,100,100\n2021,30,400\n2022,0,1200",
         "Year,Xw,Zq,Total\n2021,60,40,100\n2021,30,370,400\n2022,0,1200,1200",
     ],
@@ -89,6 +105,7 @@ def test_curves_profiles_and_two_tables_are_no_list(text):
     [
         "Limit,Excess ratio\n10,0.6\n20,0.4\n50,0.1",
         "Deductible,Loss elimination ratio\n10,40\n20,60\n50,90",
+        "Limit,Excess ILF\n10,1\n20,1.5\n50,2.25",
         "Limit,ILF\n10,1\n20,1.5\n50,2.25\nUnlimited,3",
         "Limit,Limited average severity\n10,4\n20,6\n50,9",
     ],
@@ -112,6 +129,9 @@ def test_a_loss_ratio_in_per_cent_must_say_so():
     profile = "Risk,Premium,{}\nuniform(low=0; high=200),50,80"
     assert PH_XOL(None, rows(profile.format("Loss ratio (%)")), 100, 100, 1) == close(10, 1e-6)
     assert_error(PH_XOL(None, rows(profile.format("Loss ratio")), 100, 100, 1), "#NUM!", "(%)")
+    assert_error(PH_XOL(None, rows(profile.format("Expense ratio")), 100, 100, 1), "#VALUE!", "loss ratio")
+    low = rows(profile.format("Loss ratio (%)").replace("80", "4"))
+    assert_error(PH_XOL(None, low, 100, 100, 1), "#NUM!", "may or may not")
 
 
 def test_climada_lists_its_places_beside_its_events():
