@@ -26,7 +26,7 @@ from phxl.cells.tables.table import Table, claims_formula
 from phxl.engine.numerics import Indices
 
 # Fewer rows, or fewer keys, than these fall into a pattern by chance.
-_FEWEST_ROWS, _FEWEST_KEYS = 9, 5
+_FEWEST_ROWS, _FEWEST_NUMBERED_ROWS, _FEWEST_KEYS = 9, 30, 5
 
 
 class Doubt(NamedTuple):
@@ -83,8 +83,7 @@ class _Rows:
         for key in self.named + [one for one in keys if one.is_whole]:
             if not (key.is_unique or (self._is_numbered and not is_claim_id(key) and not self._timed)):
                 yield from self._on_key(key)
-        if not self._is_numbered:
-            yield from self._on_steps()
+        yield from self._on_steps()
 
     def _on_key(self, key: Column) -> Iterator[Doubt]:
         by, is_claim = self.by, is_claim_id(key)
@@ -102,13 +101,15 @@ class _Rows:
                 yield Doubt(self.table.two_alike(claims, key) + also, self._cure(key, steps), key, steps)
 
     def _on_steps(self) -> Iterator[Doubt]:
-        for steps in self.suspects:
+        for steps in self._timed if self._is_numbered else self.suspects:
             if distinct(paired(self._years, steps.keys)) == distinct(self._years):
                 continue
             if self._are_valuations(steps):
                 fault = f"{steps.name} shows several valuations, of which only a claim's latest counts"
                 yield Doubt(fault, self._cure(None, steps), None, steps)
-            elif self.by and not steps.heading.describes and self._recur(steps, self.by):
+            elif (
+                self.by and not (self._is_numbered or steps.heading.describes) and self._recur(steps, self.by)
+            ):
                 fault = f"each {self.by.name} has the same values of {steps.name}, like versions of one loss"
                 yield Doubt(fault, self._cure(None, steps), None, steps)
 
@@ -156,8 +157,11 @@ class _Rows:
 
     def _are_valuations(self, steps: Column) -> bool:
         """By their heading, or as the times at which a year's claims only ever gain in number."""
-        if is_headed_valuation(steps) or steps.heading.says(NUMBERING) or steps not in self._timed:
-            return is_headed_valuation(steps)
+        if is_headed_valuation(steps) and not self._is_numbered:
+            return True
+        is_short = self._is_numbered and steps.keys.size < _FEWEST_NUMBERED_ROWS
+        if is_short or steps.heading.says(NUMBERING) or steps not in self._timed:
+            return False
         cells = paired(self._years, steps.keys)
         years = self._years[np.unique(cells, return_index=True)[1]]
         lengths = np.bincount(years)

@@ -80,6 +80,16 @@ def test_columns_that_cannot_change_the_price(text):
     assert total(rows(text)) == close(170)
 
 
+def test_a_number_for_each_row_does_not_excuse_a_triangle_of_valuations():
+    cells = [["Claim ID", "Year", "As at", "Loss"]] + [
+        [f"{year}-{claim}-{valued}", year, valued, 100 * claim]
+        for year in range(2020, 2024)
+        for claim in range(1, 5)
+        for valued in range(year, 2024)
+    ]
+    assert_error(total(cells), "#VALUE!", '"As at" shows several valuations')
+
+
 def test_numbers_that_are_left_out_draw_a_warning():
     cells = rows("Year,Claim no,Injured,Incurred\n2021,17,1,700\n2022,45,3,420")
     (warning,) = PH_XOL.work("years(n=2)", cells, 0, 1000, 1).warnings
