@@ -6,6 +6,7 @@ from phxl.files import UsageError
 from phxl.headless.calculation.calculator import Calculator, evaluate
 from phxl.headless.datafiles import read_source, split_source
 from phxl.headless.datafiles.typed_text import typed
+from phxl.headless.workbook.address import Area
 from phxl.headless.workbook.book import Result, Rows, Value, as_rows, errors_in
 
 _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -36,7 +37,7 @@ def _pasted(calculator: Calculator, reference: str, text: str, decimal: str | No
     notes += columns.notes
     headings = _headings(calculator.typed_rows(reference, height=2))
     area, width = calculator.area(reference), len(columns.rows[0])
-    if None in headings and columns.header:
+    if columns.header and (None in headings or _is_loss_run(calculator, area)):
         # Spare columns show that it takes any table, whose own headings say what it holds.
         rows = columns.as_range() if columns.header[1:] else [columns.header, *columns.rows]
     else:
@@ -48,6 +49,14 @@ def _pasted(calculator: Calculator, reference: str, text: str, decimal: str | No
     if errors := errors_in(rows):
         raise UsageError(errors[0].message or f"{text} holds {errors[0].code}.")
     return rows
+
+
+def _is_loss_run(calculator: Calculator, area: Area) -> bool:
+    """The rating workbook's range starts blank, so only its name shows that it wants headings."""
+    try:
+        return calculator.find_area("loss_run") == area
+    except UsageError:
+        return False
 
 
 def _headings(rows: Rows) -> list[Value]:

@@ -2,7 +2,7 @@
 
 from phxl.template.catastrophe import curve, model, programme, quotes, slip, summary, synthetic, workings
 from phxl.template.kit import Sheet, styles
-from phxl.template.working import market, start
+from phxl.template.working import market, reading, start
 
 _ADVICE = (
     "Paste a catastrophe model's output on the Model sheet, and enter the layers and any quotes on the "
@@ -22,7 +22,7 @@ def lay_out() -> list[Sheet]:
         ],
         styles.BLUE: [programme.lay_out(), curve.lay_out(losses), quotes.lay_out(rates)],
         styles.ORANGE: [summary.lay_out(losses, rates)],
-        styles.GREY: [back],
+        styles.GREY: [back, reading.lay_out(model.READING)],
     }
     subtitle = "From a catastrophe model's output to a priced programme, with phxl"
     return start.assemble("Catastrophe workbook", subtitle, _ADVICE, groups)

@@ -7,12 +7,19 @@ from phxl.template.kit import Sheet, rules
 from phxl.template.kit.forms import AMOUNT, CHANGE, GENERAL, TEXT, WHOLE, WORD
 from phxl.template.kit.formulas import first_of, is_none_of, must_fix, not_numbers
 from phxl.template.kit.grid import Content
+from phxl.template.working import reading
 
 KINDS = YEAR_TABLE, EVENT_TABLE, CURVE = ("Year table", "Event table", "Occurrence curve")
 COLUMNS = 26
 _PRINTED = 25
 # A model's own mean is often sampled, and rounded.
 _MEAN_TOLERANCE = 0.01
+READING = reading.Reading(
+    "mean",
+    "The mean annual loss",
+    "ISTEXT(model_frequency)",
+    '"PH_XOL",model_frequency,model_table,0,"unlimited",r_expected',
+)
 
 
 def cause(attachment: str, limit: str) -> str:
@@ -52,9 +59,6 @@ def lay_out() -> Sheet:
         sheet.value("Against the model's own", "model_gap", gap, CHANGE)
     sheet.checklist("model_status", *_faults(), label="Inputs")
     sheet.checklist("model_reading", *_READING_FAULTS, label="Reading")
-    why = first_of(
-        (must_fix("model_status"), '""'), ("model_readable", '""'), otherwise=cause("0", '"unlimited"')
-    )
     sheet.note(
         "To clear what is below, type model_table in the Name Box, and press Enter and Delete. Then paste "
         f"the table with its headings at the first yellow cell. It may fill the sheet's length and {COLUMNS} "
@@ -62,7 +66,9 @@ def lay_out() -> Sheet:
         "event table needs Rate and Loss, and may add SD and Exposure. A curve needs Return period and OEP: "
         "an aggregate curve cannot price a layer for each event."
     )
-    sheet.text("If it cannot be read, why", "model_cause", why, 2)
+    sheet.text(
+        "Warnings, or why it cannot be read", "model_cause", "=IF(model_readable,mean_warnings,mean_cause)", 3
+    )
     sheet.heading(f"The table (its first {_PRINTED} rows print)")
     rows: list[tuple[Content, ...]] = [("Event", "Year", "Loss"), *synthetic.year_table()]
     area = sheet.paste_area("model_table", rows, (TEXT, GENERAL, GENERAL), _PRINTED)
@@ -94,6 +100,7 @@ def _faults() -> list[tuple[str, str]]:
 
 _READING_FAULTS = (
     ("NOT(model_readable)", "Fix: the table cannot be read as that kind of table. The Model sheet says why"),
+    reading.warning("mean"),
     (
         f"ABS(N(model_gap))>{_MEAN_TOLERANCE}",
         f"Note: the mean is over {_MEAN_TOLERANCE:.0%} from the model's own. Is the table whole, with the "

@@ -67,5 +67,5 @@ def lay_out(*charts: Chart) -> Sheet:
         label_span=2,
         size=len(RETURN_PERIODS),
     )
-    summary.status(sheet)
+    summary.status(sheet, "mean")
     return sheet

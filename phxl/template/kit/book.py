@@ -53,6 +53,8 @@ class Book:
         for sheet in self.sheets:
             for name, area in sheet.names.items():
                 workbook.define_name(name, f"={area}")
+            for name, formula in sheet.formula_names.items():
+                workbook.define_name(name, formula)
         if macros:
             from phxl.excel.forwarding import vba_project
 

@@ -20,5 +20,6 @@ FOUR_FIGURES = "[<0.1]0.000E+00;[<10]0.0000;#,##0.00"
 # For a column of mostly unused rows.
 AMOUNT_UNLESS_0 = '#,##0;-#,##0;""'
 DATE = "d mmm yyyy"
+YEAR_OR_DATE = "[<=2200]0;d mmm yyyy"
 # For chart axes.
 SHORT_AMOUNT = '[>=1000000]0.0,,"m";[>=10000]0,"k";#,##0'

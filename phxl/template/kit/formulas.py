@@ -1,5 +1,7 @@
 """Formulas that many sheets need."""
 
+from xlsxwriter.utility import xl_col_to_name
+
 
 def agree(*pairs: tuple[str, str]) -> str:
     """Compare each pair of figures. An error in either shows as that error."""
@@ -27,6 +29,20 @@ def verdict(*cases: tuple[str, str], otherwise: str = "OK") -> str:
 def unless_blank(cell: str, formula: str) -> str:
     """Keep an unused record blank."""
     return first_of((f'{cell}=""', '""'), otherwise=formula)
+
+
+def if_number(cell: str, formula: str) -> str:
+    """Passes on a blank, a word or an error."""
+    return f"=IF(ISNUMBER({cell}),{formula.removeprefix('=')},{cell})"
+
+
+def padded(wanted: str, table: str, rows: int, columns: int = 1) -> str:
+    """For an array formula that is larger than its table, where Excel would fill the rest with #N/A.
+
+    This blanks the table's own errors too, so another cell must look for those.
+    """
+    across = f"*COLUMN($A$1:${xl_col_to_name(columns - 1)}$1)" if columns > 1 else ""
+    return f'IF({wanted},IFERROR(IF(ROW($A$1:$A${rows}){across},{table}),""),"")'
 
 
 def when_ready(status: str, formula: str) -> str:

@@ -73,6 +73,8 @@ class Grid:
     cells: dict[tuple[int, int], tuple[Content, Style]] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     names: dict[str, Area] = field(default_factory=dict)
+    # Names that stand for a formula.
+    formula_names: dict[str, str] = field(default_factory=dict)
     arrays: dict[Area, str] = field(default_factory=dict)
     rules: dict[Area, tuple[Rule, str]] = field(default_factory=dict)
     links: dict[tuple[int, int], str] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from phxl.template.kit import forms
 from phxl.template.kit.charts import Chart
@@ -38,6 +39,7 @@ class Sheet(Grid):
         self.tab_colour = ""
         self.portrait = False
         self.last_printed_row: int | None = None
+        self.last_printed_column = columns
         self.repeated_row: int | None = None
         # A defined name that holds the number of the last row in use.
         self.last_used_row = ""
@@ -158,13 +160,18 @@ class Sheet(Grid):
         )
         self.put(2, 1, advice, Style("aside"), len(self.widths) - 2)
 
-    def text(self, label: str, name: str, formula: str, lines: int = 1) -> None:
+    def text(self, label: str, name: str, formula: str, lines: int = 1, label_span: int = 2) -> None:
         """A formula that gives text, such as a risk, with room to read it."""
-        area = self.value(label, name, formula, forms.TEXT, span=self.span - 2)
+        area = self.value(label, name, formula, forms.TEXT, span=self.span - label_span)
         if lines > 1:
-            self.cells[area.top, area.left] = (formula, Style("calc", wrap=True))
-            self.merges.append(self.area(area.top, area.left, 1, self.span - 2))
-            self.make_room(area.top, lines)
+            self.wrap(area, lines)
+
+    def wrap(self, cell: Area, lines: int) -> None:
+        """Give a text this many lines, from its cell to the panel's right edge."""
+        content, style = self.cells[cell.top, cell.left]
+        self.cells[cell.top, cell.left] = (content, replace(style, wrap=True))
+        self.merges.append(replace(cell, right=self.right))
+        self.make_room(cell.top, lines)
 
     def table(self, *fields: Field, size: int | None = None, in_use: str = "") -> Table:
         """Records down the page, under a row of titles and above any totals.

@@ -1,9 +1,9 @@
 """Tables, with one formula a field.
 
-In a formula, [key] is that field's cell in the same record, [key-1] the cell in the record before,
-[key^] the field from its first record to this one, [key<] the field from its title to the record
-before, [key:] the whole field, and [key#] its title. [@name] is the same record's cell in the row or
-column of that defined name, on any sheet.
+In a formula, [key] is that field's cell in the same record, and [key-1] and [key+1] those before and
+after. [key^] is the field from its first record to this one, [key<] from its title to the record before,
+and [key>] from this record to the last. [key:] is the whole field, and [key#] its title. [@name] is the
+same record's cell in the row or column of that defined name, on any sheet.
 """
 
 import re
@@ -19,7 +19,7 @@ from phxl.template.kit.links import linked
 from phxl.template.kit.rules import Rule
 from phxl.template.kit.styles import Style
 
-_PLACEHOLDER = re.compile(r"\[(\w+)([:^<#]|-1)?\]")
+_PLACEHOLDER = re.compile(r"\[(\w+)([:^<>#]|[-+]1)?\]")
 _LINK = re.compile(r"\[@(\w+)\]")
 
 
@@ -139,7 +139,9 @@ class Table:
                 return f"{self.at(key, 0).local}:{self.cell(key, index)}"
             if suffix == "<":
                 return f"{self.at(key, -1).local}:{self.cell(key, index - 1)}"
-            return self.cell(key, index - bool(suffix))
+            if suffix == ">":
+                return f"{self.cell(key, index)}:{self.at(key, self.size - 1).local}"
+            return self.cell(key, index + int(suffix or 0))
 
         if not formula.startswith("="):
             return formula

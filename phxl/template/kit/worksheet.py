@@ -108,7 +108,7 @@ def _write_cells(page: Any, sheet: Sheet, results: Results, format_of: Callable[
 
 
 def set_print_area(workbook: Any, page: Any, sheet: Sheet, follow_rows: bool) -> None:
-    right = len(sheet.widths) - 1
+    right = sheet.last_printed_column
     if follow_rows and sheet.last_used_row:
         last = f"INDEX({sheet.area(0, right, sheet.row)},{sheet.last_used_row})"
         workbook.define_name(f"{quote_sheetname(sheet.name)}!_xlnm.Print_Area", f"={sheet.area(0, 1)}:{last}")

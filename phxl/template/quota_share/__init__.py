@@ -12,7 +12,7 @@ from phxl.template.quota_share import (
     terms,
     workings,
 )
-from phxl.template.working import market, start
+from phxl.template.working import market, reading, start
 
 _ADVICE = (
     "Describe the year's loss ratio: from your History, from a Table, or as attritional, large and "
@@ -34,7 +34,7 @@ def lay_out() -> list[Sheet]:
         ],
         styles.BLUE: [terms.lay_out(), results.lay_out(charts), stop_loss.lay_out()],
         styles.ORANGE: [summary.lay_out(charts)],
-        styles.GREY: [first, second],
+        styles.GREY: [first, second, reading.lay_out(loss_ratio.READING)],
     }
     subtitle = "From a history of premiums and losses to the terms of a quota share or stop loss, with phxl"
     return start.assemble("Quota share workbook", subtitle, _ADVICE, groups)

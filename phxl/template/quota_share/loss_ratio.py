@@ -4,13 +4,15 @@ from phxl.template.kit import Axis, Calc, Chart, Label, Series, Sheet, Table, ru
 from phxl.template.kit.forms import AMOUNT, DECIMAL_2, PERCENT, PERCENT_1, WHOLE, WORD
 from phxl.template.kit.formulas import first_of, is_none_of, must_fix, not_numbers
 from phxl.template.quota_share import synthetic
-from phxl.template.working import summary
+from phxl.template.working import reading, summary
 
 SOURCES = ("History", "Table", "Parts", "Own text")
 _FAMILIES = ("lognormal", "gamma")
 # The chart's loss ratios, as shares of the 1-in-200.
 _SHARES = [step / 32 for step in range(37)]
 _MOMENTS = "ratio_own_mean,ratio_own_sd,small_own_mean,small_own_sd"
+_TABLE = '"sum",IF(COUNT(table_chances)=0,table_ratios,table_headed)'
+READING = reading.Reading("outcomes", "The Table sheet", 'ratio_source="Table"', f'"PH_RISK",{_TABLE}')
 
 
 def _chosen(source: str, fault: str) -> str:
@@ -65,6 +67,7 @@ _RESULT_FAULTS = (
         _chosen("Table", "ABS(ratio_mean-table_mean)>check_tolerance"),
         "Fix: phxl's mean is not that of the Table sheet",
     ),
+    reading.warning("outcomes"),
     (
         "IF(ISNUMBER(ratio_mean),OR(ratio_mean<0.1,ratio_mean>1.5),FALSE)",
         "Note: the mean is below 10% or over 150%. Is it a share, with all amounts in one unit?",
@@ -217,7 +220,7 @@ def _texts(sheet: Sheet) -> None:
         "Table",
         "ratio_table",
         "Table",
-        'PH_RISK("sum",IF(COUNT(table_chances)=0,table_ratios,table_headed))',
+        f"PH_RISK({_TABLE})",
         2,
     )
     text("Attritional", "small_risk", "Parts", moments("small"))

@@ -75,5 +75,5 @@ def lay_out(charts: tuple[Chart, Chart]) -> Sheet:
         size=LAYERS,
         in_use="attachments",
     )
-    summary.status(sheet)
+    summary.status(sheet, "outcomes")
     return sheet

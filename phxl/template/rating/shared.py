@@ -1,10 +1,10 @@
 """Formulas that several sheets use."""
 
 from phxl.template.kit import Header, Sheet
-from phxl.template.kit.formulas import first_of
+from phxl.template.kit.formulas import first_of, if_number
 from phxl.template.rating import sizes
 
-NO_CLAIMS = "claims_rows=0"
+NO_CLAIMS = "claims_absent"
 NO_PROFILE = "exposure_entries=0"
 
 
@@ -20,11 +20,6 @@ def from_claims(formula: str) -> str:
 def from_profile(formula: str) -> str:
     """n/a where there is no profile, and an error where it has something to fix."""
     return first_of((NO_PROFILE, '"n/a"'), ('exposure_status="OK"', formula), otherwise="NA()")
-
-
-def if_number(cell: str, formula: str) -> str:
-    """Passes on a blank, an n/a or an error."""
-    return f"=IF(ISNUMBER({cell}),{formula.removeprefix('=')},{cell})"
 
 
 def claim_count(sheet: Sheet, *names: str) -> str:

@@ -2,23 +2,31 @@
 
 from phxl.template.kit import Calc, Chart, Field, Result, Sheet
 from phxl.template.kit.forms import AMOUNT, AMOUNT_2, DECIMAL_2, DECIMAL_3, PERCENT_1, PERCENT_2, WORD
-from phxl.template.kit.formulas import first_of, unless_blank
+from phxl.template.kit.formulas import first_of, unless_blank, verdict
 from phxl.template.rating import sizes
 from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE
 from phxl.template.working import summary
 
 _CHART_ROWS = 16
+_DEVELOPMENT = verdict(
+    (NO_CLAIMS, ""),
+    ("AND(years_are_late,years_are_grown)", "Shares reported and growth of open claims were applied."),
+    ("years_are_late", "Shares reported were applied."),
+    ("years_are_grown", "Growth of open claims was applied."),
+    otherwise="No development was applied.",
+)
 
 
 def lay_out(tower: Chart, tail: Chart) -> Sheet:
     widths = dict.fromkeys(range(2, 13), 92) | {1: 124, 4: 124}
     sheet = summary.page("Indicated premiums", "claims_renewal_year", 12, widths)
     sheet.portrait = True
-    summary.status(sheet)
+    summary.status(sheet, "run")
     _premiums(sheet)
     _losses(sheet)
     sheet.skip()
     _basis(sheet)
+    sheet.line(_DEVELOPMENT, "aside", "summary_development")
     sheet.skip()
     sheet.charts[sheet.area(sheet.row, 1, _CHART_ROWS, 5)] = tower
     sheet.charts[sheet.area(sheet.row, 6, _CHART_ROWS, 7)] = tail
@@ -93,7 +101,9 @@ def _basis(sheet: Sheet) -> None:
         experience = unless(
             NO_CLAIMS,
             ("Years observed", 'claims_first_year&" to "&claims_last_year', WORD),
-            ("Least share reported", "MIN(years_shares)", PERCENT_1),
+            ("Rows of the loss run", 'IF(loss_run_used,loss_run_rows,"n/a")', AMOUNT),
+            ("Least share reported", 'IF(years_are_late,MIN(years_shares),"not applied")', PERCENT_1),
+            ("Greatest growth of an open claim", "years_greatest_growth", DECIMAL_3),
             ("Trend a year", "claims_trend", PERCENT_1),
             ("Threshold, trended", "claims_threshold", AMOUNT),
             ("Claims above it", "claims_count", AMOUNT),

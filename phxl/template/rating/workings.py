@@ -12,10 +12,10 @@ from phxl.template.kit.forms import (
     WHOLE,
     WORD,
 )
-from phxl.template.kit.formulas import first_of, unless_blank
+from phxl.template.kit.formulas import first_of, if_number, unless_blank
 from phxl.template.rating import sizes, synthetic
 from phxl.template.rating.pricing.programme import ORDINALS
-from phxl.template.rating.shared import if_number, layer_numbers
+from phxl.template.rating.shared import layer_numbers
 from phxl.template.working import summary
 
 _POINTS = 25

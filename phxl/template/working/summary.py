@@ -35,6 +35,10 @@ def basis(sheet: Sheet, *rows: tuple[str, str, str], title: str = "Basis") -> No
         sheet.value(label, "", formula, form)
 
 
-def status(sheet: Sheet) -> None:
-    """The first failure of any check, or that all pass."""
-    sheet.reports.append(sheet.line("=checks_first", "check", "summary_status"))
+def status(sheet: Sheet, reading: str) -> None:
+    """The first failure of any check, or that all pass. Another Note must not hide a table's warnings."""
+    warnings = f"{reading}_warnings"
+    hidden = f'AND({warnings}<>"",ISERROR(FIND({warnings},checks_first)))'
+    line = sheet.line(f'=checks_first&IF({hidden},". Also: "&{warnings},"")', "check", "summary_status")
+    sheet.reports.append(line)
+    sheet.wrap(line, 2)

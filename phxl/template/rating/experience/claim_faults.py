@@ -1,22 +1,28 @@
 """What can be wrong with the Claims sheet, in the order in which it is reported."""
 
-from phxl.template.kit.formulas import is_none_of, not_numbers
+from phxl.template.kit.formulas import is_none_of, must_fix, not_numbers
 from phxl.template.rating import sizes
 
 TREATMENTS = ("Not covered", "Pro rata", "Included")
 # The serial number of 31 December 2200.
 _LAST_DATE = 109_939
-_STRAY_FLAGS = '(claims_open<>"")*(claims_open<>"Open")*(claims_open<>"Closed")'
-_ABOVE_LIMIT = "(claims_losses>0)*(claims_amounts>claims_policy_limit)"
-_NO_YEAR = f"ISNUMBER(claims_dates)*((claims_dates<1900)+(claims_dates>{_LAST_DATE}))"
+# One accident can give a few claims alike.
+_FEWEST_REPEATS, _SHARE_REPEATED = 6, 0.1
+_STRAY_FLAGS = '(listing_open<>"")*(listing_open<>"Open")*(listing_open<>"Closed")'
+_ABOVE_LIMIT = "(claims_losses>0)*(listing_amounts>claims_policy_limit)"
+_NO_YEAR = f"ISNUMBER(listing_dates)*((listing_dates<1900)+(listing_dates>{_LAST_DATE}))"
+
+
+def _row(on_listing: str) -> str:
+    return f'". See row "&({on_listing}+listing_shift)&listing_place'
 
 
 def _first(wanted: str, cells: str) -> str:
-    return f'". See row "&ROW(INDEX({cells},MATCH({wanted},{cells},0)))'
+    return _row(f"ROW(INDEX({cells},MATCH({wanted},{cells},0)))")
 
 
 def _last(test: str) -> str:
-    return f'". See row "&SUMPRODUCT(MAX({test}*ROW(claims_dates)))'
+    return _row(f"SUMPRODUCT(MAX({test}*ROW(listing_dates)))")
 
 
 FAULTS = (
@@ -45,6 +51,7 @@ FAULTS = (
         "AND(ISNUMBER(claims_policy_limit),claims_policy_limit<=claims_threshold)",
         "Fix: the policy limit must be above the threshold used",
     ),
+    (must_fix("loss_run_status"), "Fix: see the Loss run sheet"),
     (
         "COUNTA(claims_overflow)>0",
         f"Fix: there are entries below the last row. The listing holds {sizes.CLAIMS:,} claims",
@@ -55,7 +62,7 @@ FAULTS = (
         _first('"Fix"', "claims_states"),
     ),
     (
-        f'COUNTIF(claims_dates,"<1900")+COUNTIF(claims_dates,">{_LAST_DATE}")>0',
+        f'COUNTIF(listing_dates,"<1900")+COUNTIF(listing_dates,">{_LAST_DATE}")>0',
         "Fix: a claim's year is neither a year, such as 2021, nor a date",
         _last(_NO_YEAR),
     ),
@@ -65,14 +72,14 @@ FAULTS = (
         _first("0", "claims_factors"),
     ),
     (
-        'COUNT(claims_policy_limit)*COUNTIFS(claims_factors,">0",claims_amounts,">"&claims_policy_limit)>0',
+        'COUNT(claims_policy_limit)*COUNTIFS(claims_factors,">0",listing_amounts,">"&claims_policy_limit)>0',
         "Fix: a claim is above the policy limit",
         _last(_ABOVE_LIMIT),
     ),
     (
-        'COUNTIF(claims_limits,"<=0")>0',
+        'COUNTIF(listing_limits,"<=0")>0',
         "Fix: a claim's own policy limit is 0. Leave it blank for none",
-        _last("ISNUMBER(claims_limits)*(claims_limits<=0)"),
+        _last("ISNUMBER(listing_limits)*(listing_limits<=0)"),
     ),
     (
         f"SUMPRODUCT({_STRAY_FLAGS})>0",
@@ -80,15 +87,15 @@ FAULTS = (
         _last(_STRAY_FLAGS),
     ),
     (
-        "OR(COUNTA(claims)<>2*claims_rows,COUNT(claims_factors)<>claims_rows)",
-        "Fix: a row of the listing has lost its formulas. Fill them down from the row above",
+        "OR(IF(loss_run_used,FALSE,COUNT(claims)<>2*claims_rows),COUNT(claims_factors)<>claims_rows)",
+        "Fix: a row of the Listing sheet has lost its formulas. Fill them down from the row above",
     ),
     ("AND(claims_rows>0,claims_count=0)", "Fix: no claim is above the threshold used"),
     (
-        'AND(OR(claims_included,claims_treatment="Pro rata"),COUNT(claims_expenses,claims_expense_rate)=0)',
+        'AND(OR(claims_included,claims_treatment="Pro rata"),COUNT(listing_expenses,claims_expense_rate)=0)',
         "Fix: claim expenses are covered, but none are given. Give them by claim, or as a share",
     ),
-    ("claims_rows=0", "Note: there are no claims, so only the exposure view can be used"),
+    ("claims_absent", "Note: there are no claims, so only the exposure view can be used"),
 )
 
 
@@ -97,9 +104,13 @@ def _advice(condition: str, message: str) -> tuple[str, str]:
 
 
 ADVICE = (
+    _advice(
+        f"listing_repeats>=MAX({_FEWEST_REPEATS},COUNT(listing_first_amounts)*{_SHARE_REPEATED})",
+        "many amounts repeat within a year. If a claim has a row for each valuation, use the Loss run sheet",
+    ),
     # Of n claims with a Pareto tail of alpha >= 1, the smallest is this high in under 1 listing in 500.
     _advice(
-        "AND(claims_reporting_threshold>0,MIN(claims_amounts)>claims_reporting_threshold*EXP(7/claims_rows))",
+        "AND(claims_reporting_threshold>0,MIN(listing_amounts)>claims_reporting_threshold*EXP(7/claims_rows))",
         "the smallest claim is well above the reporting threshold. Is the threshold right?",
     ),
     _advice(
@@ -111,11 +122,11 @@ ADVICE = (
         "expenses are given, but are not covered. Choose Pro rata or Included to price them",
     ),
     _advice(
-        "AND(COUNT(claims_expenses)>0,COUNT(claims_expenses)<claims_rows,ISBLANK(claims_expense_rate))",
+        "AND(COUNT(listing_expenses)>0,COUNT(listing_expenses)<claims_rows,ISBLANK(claims_expense_rate))",
         "some claims have no expenses given, and count as having none. Give a share for them, or 0%",
     ),
     _advice(
-        "AND(claims_included*COUNT(claims_expenses)*claims_reporting_threshold>0,ISBLANK(claims_chosen_threshold))",
+        "AND(claims_included*COUNT(listing_expenses)*claims_reporting_threshold>0,ISBLANK(claims_chosen_threshold))",
         "an unlisted claim could pass the threshold with its expenses. Consider a higher threshold",
     ),
 )

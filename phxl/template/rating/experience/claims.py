@@ -1,45 +1,52 @@
-"""The claims listing, brought to the renewal year's money and to one threshold."""
+"""The years, the trend and the threshold, and a listing with one row a claim."""
 
-from phxl.template.kit import Calc, Input, Report, Sheet, Table, rules
-from phxl.template.kit.forms import AMOUNT, AMOUNT_UNLESS_0, GENERAL, PERCENT_1, WHOLE, WORD
+from phxl.template.kit import Input, Sheet, Table, rules
+from phxl.template.kit.forms import AMOUNT, PERCENT_1, WHOLE, WORD, YEAR_OR_DATE
 from phxl.template.kit.formulas import first_of, last_row, verdict
 from phxl.template.rating import sizes, synthetic
 from phxl.template.rating.experience import claim_faults
 
 # How far below the listing a paste that was too long is looked for.
 _OVERFLOW_ROWS = 100
-_YEAR_OR_DATE = "[<=2200]0;d mmm yyyy"
 _YEAR_OR_DATE_RULE = rules.Rule(rules.at_least(1900).options, "a year or a date")
 
 
-def lay_out() -> Sheet:
-    summary = "Paste the listing, then set the years, the trend and the threshold"
-    sheet = Sheet("Claims", "Claims", summary, 11, {5: 76, 6: 70, 7: 76, 8: 76})
+def lay_out() -> tuple[Sheet, Table]:
+    summary = "Set the years, the trend and the threshold. With no loss run, paste one row a claim"
+    sheet = Sheet("Claims", "Claims", summary, 11, {6: 40})
     sheet.portrait = True
     listing = synthetic.claims()
     top = sheet.row
-    with sheet.panel(1, 4):
+    with sheet.panel(1, 5):
         _inputs(sheet)
-    with sheet.panel(6, 11, top):
-        _reconciliation(sheet)
+    with sheet.panel(7, 11, top):
+        _reconciliation(sheet, listing)
     sheet.note(
         "A claim just under the reporting threshold in an early year is not listed, yet would be above it "
         "today. So the listing is complete only above the trended threshold, and no lower one is ever "
         "used. Give amounts from the ground up. Each is trended, grown if it is open, and capped at its "
-        "policy limit; then expenses are added. The Years sheet holds the growth of open claims."
+        "policy limit; then expenses are added. The Listing sheet shows each step."
     )
-    sheet.heading("Listing")
+    sheet.heading("One row a claim")
+    sheet.note(
+        "A row must be one claim, at its latest valuation: paid and outstanding together. If your data has a "
+        "row for each valuation or each payment, paste it on the Loss run sheet. Here each would count as a claim.",
+        "prose",
+    )
     sheet.checklist("claims_status", *claim_faults.FAULTS)
     sheet.checklist("claims_advice", *claim_faults.ADVICE, label="Advice")
     # Pasting a shorter listing over the example leaves its last claim in place.
-    left_over = "COUNTIFS(claims_dates,{},claims_amounts,{})>0".format(*listing[-1])
+    left_over = "AND(NOT(loss_run_used),COUNTIFS(claims_dates,{},claims_amounts,{})>0)".format(*listing[-1])
     warning = "Synthetic claims are in this listing. Clear them before you paste your own."
     sheet.line(verdict((left_over, warning), otherwise=""), "warning", "claims_synthetic")
-    table = _listing(sheet, listing)
+    ignored = verdict(("loss_run_used", "The loss run is priced, and not the rows below."), otherwise="")
+    sheet.line(ignored, "warning")
+    table = _typed(sheet, listing)
+    sheet.names["claims_typed"] = table["date"].to(table["open"])
     sheet.names["claims"] = table["date"].to(table["amount"])
     sheet.names["claims_overflow"] = sheet.area(sheet.row, 1, _OVERFLOW_ROWS, 2)
     sheet.print_rows_in_use(table, "claims_last_row", len(listing))
-    return sheet
+    return sheet, table
 
 
 def _inputs(sheet: Sheet) -> None:
@@ -78,7 +85,7 @@ def _inputs(sheet: Sheet) -> None:
     names["claims_optional"] = names["claims_chosen_threshold"].to(names["claims_month"])
 
 
-def _reconciliation(sheet: Sheet) -> None:
+def _reconciliation(sheet: Sheet, example: list[tuple[int, int]]) -> None:
     sheet.heading("What is used")
     sheet.value("Expenses are included in the loss", "claims_included", '=claims_treatment="Included"', WORD)
     trended = "=claims_reporting_threshold*MAX(years_trends)*(1+claims_included*claims_expense_rate)"
@@ -87,7 +94,7 @@ def _reconciliation(sheet: Sheet) -> None:
     sheet.result("Threshold used", "claims_threshold", threshold, AMOUNT)
     cap = first_of(
         # Expenses that differ by claim leave no one amount at which claims are censored.
-        ("OR(ISBLANK(claims_policy_limit),claims_included*COUNT(claims_expenses)>0)", '"unlimited"'),
+        ("OR(ISBLANK(claims_policy_limit),claims_included*COUNT(listing_expenses)>0)", '"unlimited"'),
         otherwise="claims_policy_limit+claims_policy_limit*claims_expense_rate*claims_included",
     )
     sheet.value("The most that one claim can be", "claims_cap", cap, AMOUNT)
@@ -103,40 +110,23 @@ def _reconciliation(sheet: Sheet) -> None:
     average = "=IF(claims_loss_used>0,claims_expenses_used/claims_loss_used,N(claims_expense_rate))"
     sheet.value("Expenses over loss", "claims_expense_share", average, PERCENT_1)
     sheet.value("The claims can be used", "claims_ok", '=claims_status="OK"', WORD)
-    sheet.value("Last row of the listing in use", "claims_last_row", last_row("claims_states"), WHOLE)
-
-
-def _listing(sheet: Sheet, listing: list[tuple[int, int]]) -> Table:
-    years, amounts = zip(*listing, strict=True)
-    of_date = "YEAR([date])-(MONTH([date])<claims_month)"
-    year = f'=IF(ISNUMBER([date]),IF([date]>2200,{of_date},INT([date])),"")'
-    state = verdict(
-        ("COUNTA([date]:[open])=0", ""),
-        # This passes over text, errors and negative numbers alike.
-        ('COUNTIF([date]:[limit],">=0")<2+COUNTA([expenses]:[limit])', "Fix"),
+    sheet.value("There are none", "claims_absent", "=AND(claims_rows=0,NOT(loss_run_used))", WORD)
+    total = sum(year * amount for year, amount in example)
+    same = (
+        f"=IF(COUNTA(claims_typed)={2 * len(example)},SUMPRODUCT(claims_dates,claims_amounts)={total},FALSE)"
     )
+    sheet.value("The rows below are the example", "claims_are_example", same, WORD)
+    sheet.value("The last of them in use", "claims_last_row", last_row("claims_dates"), WHOLE)
 
-    # A year that is not observed finds no factor.
-    factor = '=IF([state]="OK",SUMIF(years_list,[year],INDEX(years_factors,0,1+([open]="Open"))),"")'
-    cap = sheet.names["claims_policy_limit"].local
-    # MIN passes over a blank limit. A claim at the limit stays there even if the trend is downward.
-    loss = f"=IF(N([factor])>0,IF([amount]={cap},[amount],MIN([amount]*[factor],[limit],{cap})),0)"
-    costs = "=IF(ISNUMBER([expenses]),[expenses]*N([factor]),[loss]*claims_expense_rate)"
-    whole = "[loss]+[costs]*claims_included"
-    used = f'=IF({whole}>claims_threshold,{whole},"")'
+
+def _typed(sheet: Sheet, listing: list[tuple[int, int]]) -> Table:
+    years, amounts = zip(*listing, strict=True)
     state_rule = rules.one_of("Open", "Closed")
     return sheet.table(
-        Input("date", "Year or date", years, _YEAR_OR_DATE, _YEAR_OR_DATE_RULE, name="claims_dates"),
+        Input("date", "Year or date", years, YEAR_OR_DATE, _YEAR_OR_DATE_RULE, name="claims_dates"),
         Input("amount", "Amount", amounts, AMOUNT, rules.NOT_NEGATIVE, name="claims_amounts"),
         Input("expenses", "Expenses (optional)", (), AMOUNT, rules.NOT_NEGATIVE, name="claims_expenses"),
         Input("limit", "Its policy limit (optional)", (), AMOUNT, rules.POSITIVE, name="claims_limits"),
         Input("open", "Open or Closed (optional)", (), WORD, state_rule, name="claims_open"),
-        Calc("year", "Year", year, GENERAL, name="claims_years"),
-        Report("state", "Status", state, WORD, name="claims_states"),
-        Calc("factor", "Trend and growth", factor, '0.000;-0.000;"outside"', name="claims_factors"),
-        Calc("loss", "Loss, trended and capped", loss, AMOUNT_UNLESS_0, name="claims_losses"),
-        Calc("costs", "Expenses, trended", costs, AMOUNT_UNLESS_0, name="claims_trended_expenses"),
-        Calc("used", "Used, if above the threshold", used, AMOUNT, name="claims_used"),
         size=sizes.CLAIMS,
-        in_use="state",
     )

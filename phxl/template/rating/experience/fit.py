@@ -3,8 +3,8 @@
 from phxl.engine import fitting
 from phxl.template.kit import Calc, Chart, Label, Result, Sheet, rules
 from phxl.template.kit.forms import AMOUNT, DECIMAL_3, WHOLE, WORD
-from phxl.template.kit.formulas import first_of, must_fix
-from phxl.template.rating.shared import NO_CLAIMS, if_number
+from phxl.template.kit.formulas import first_of, if_number, must_fix
+from phxl.template.rating.shared import NO_CLAIMS
 
 _FEW_CLAIMS = 20
 # The 5% point of Kolmogorov's distribution. It is lenient, as the parameters come from the same claims.

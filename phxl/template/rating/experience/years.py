@@ -1,10 +1,10 @@
 """The number of claims a year, from the years observed, their volume and how fully they are reported."""
 
 from phxl.template.kit import Calc, Field, Input, Sheet, rules
-from phxl.template.kit.forms import AMOUNT, AMOUNT_2, DECIMAL_2, DECIMAL_3, GENERAL, PERCENT_1, WHOLE
-from phxl.template.kit.formulas import first_of, must_fix, not_numbers, unless_blank
+from phxl.template.kit.forms import AMOUNT, AMOUNT_2, DECIMAL_2, DECIMAL_3, GENERAL, PERCENT_1, WHOLE, WORD
+from phxl.template.kit.formulas import first_of, if_number, must_fix, not_numbers, unless_blank
 from phxl.template.rating import sizes
-from phxl.template.rating.shared import NO_CLAIMS, claim_count, from_claims, if_number
+from phxl.template.rating.shared import NO_CLAIMS, claim_count, from_claims
 
 # The latest one, two and three years are each tested, so a mature record is queried about 1 time in 25.
 _LATEST, _TOO_FEW = 3, 0.02
@@ -16,6 +16,12 @@ def _unpaired(keys: str, values: str) -> str:
 
 _FAULTS = (
     (must_fix("claims_status"), "Fix: see the Claims sheet"),
+    (must_fix("development_status"), "Fix: see the Development sheet"),
+    (
+        'COUNTIF(years_shares,"none")+COUNTIF(years_growths,"none")>0',
+        "Fix: the triangle has no suggestion for a year. Type a link ratio where the Development sheet says "
+        "none, or give that year's share and growth here",
+    ),
     ("N(years_dispersion)<1", "Fix: variance over mean must be a number, 1 or more"),
     (not_numbers("years_volumes"), "Fix: an entry in the volume table is not a number"),
     (
@@ -44,7 +50,7 @@ _FAULTS = (
         "Fix: each row of the growth table needs an age and a factor, both above 0",
     ),
     (
-        "AND(COUNTA(years_growth)>0,N(years_valuation)<claims_last_year)",
+        "AND(COUNTA(years_growth)>0,years_valued<claims_last_year)",
         "Fix: the growth table needs the year of valuation, which is not before the last year observed",
     ),
     (
@@ -69,11 +75,11 @@ _ADVICE = (
         "the counts vary more than the price allows for. Look for growth, or raise variance over mean",
     ),
     _advice(
-        'AND(COUNTIF(claims_open,"Open")>0,COUNTA(years_growth)=0)',
+        'AND(COUNTIF(listing_open,"Open")>0,NOT(years_have_growth))',
         "some claims are open, but there is no growth table, so they are taken as settled",
     ),
     _advice(
-        'AND(COUNTIF(claims_open,"Open")=0,COUNTA(years_growth)>0)',
+        'AND(COUNTIF(listing_open,"Open")=0,years_have_growth)',
         "there is a growth table, but no claim is marked Open, so it has no effect",
     ),
 )
@@ -148,9 +154,21 @@ def _tables(sheet: Sheet) -> None:
             "is not listed is taken as complete.",
             "Growth: the factor that takes an open claim of that age to its final value. Older claims, and "
             "those not marked Open, stay as they are.",
-            "Do not also apply a development factor for the layer, which counts the same thing twice.",
+            "The shares allow for claims that will grow past the threshold. So with both tables, a claim that "
+            "only growth lifts over it is not counted.",
+            "If you take the suggestions on the Development sheet, they serve for the years and ages that "
+            "are not listed here.",
         ):
             sheet.note(note)
+
+
+def _applied(sheet: Sheet) -> None:
+    given = "=OR(development_growth_taken,COUNTA(years_growth)>0)"
+    sheet.value("There are factors for growth", "years_have_growth", given, WORD)
+    grown = '=SUMPRODUCT(COUNTIFS(claims_years,years_list,listing_open,"Open")*ISNUMBER(years_growths)*(years_growths<>1))>0'
+    sheet.value("They apply to some claim", "years_are_grown", grown, WORD)
+    greatest = '=IF(years_are_grown,MAX(years_growths),"not applied")'
+    sheet.value("The greatest of them", "years_greatest_growth", greatest, DECIMAL_3)
 
 
 def _record(sheet: Sheet) -> None:
@@ -161,23 +179,38 @@ def _record(sheet: Sheet) -> None:
         return f"COUNTIF({keys},{key})", f"SUMIF({keys},{key},{values})"
 
     sheet.heading("Claims by year")
+    top = sheet.row
+    with sheet.panel(8, 14):
+        _applied(sheet)
     rows, factor = once("years_ages", "[age]", "years_growth_factors")
-    growth = first_of(("[age]>MAX(years_ages)", "1"), (f"{rows}=1", factor), otherwise='"missing"')
+    growth = first_of(
+        (f"{rows}=1", factor),
+        (f"development_growth_taken*({rows}=0)", "[@development_growths]"),
+        ("[age]>MAX(years_ages)", "1"),
+        otherwise='"missing"',
+    )
     rows, amount = once("years_volume_years", "[year]", "years_volume_amounts")
     volume = first_of(("COUNTA(years_volumes)=0", "1"), (f"{rows}=1", amount), otherwise="0")
     rows, amount = once("years_volume_years", "claims_renewal_year", "years_volume_amounts")
     renewal = first_of(("COUNTA(years_volumes)=0", "1"), (f"{rows}=1", amount), otherwise="0")
-    with sheet.panel(1, 6):
+    with sheet.panel(1, 6, top):
         sheet.value("The renewal year's volume", "years_renewal_volume", renewal, GENERAL)
+        valued = "=IF(ISBLANK(years_valuation),triangles_latest,N(years_valuation))"
+        sheet.value("Year of valuation, or else the loss run's", "years_valued", valued, '0;0;"none"')
+        sheet.value("Shares reported are applied", "years_are_late", '=COUNTIF(years_shares,"<1")>0', WORD)
     relative = 'IF(MIN([volume],years_renewal_volume)>0,[volume]/years_renewal_volume,"missing")'
-    reported = "IF(COUNTIF(years_reported_years,[year])=0,1,VLOOKUP([year],years_reported,2,FALSE))"
+    reported = first_of(
+        ("COUNTIF(years_reported_years,[year])", "VLOOKUP([year],years_reported,2,FALSE)"),
+        ("development_shares_taken", "[@development_shares]"),
+        otherwise="1",
+    )
     square = f"IF({NO_CLAIMS},0,[weight]*([count]/[weight]-years_frequency)^2)"
     latest = f'IF(AND([year]>claims_last_year-{_LATEST},SUM([count<])>0),{{}},"")'.format
     expected = latest("SUM([count<])*(years_observed/SUM([weight<])-1)")
     year = "claims_first_year+ROWS([year<])-1"
     table = sheet.table(
         Calc("year", "Year", f'=IF({year}>claims_last_year,"",{year})', GENERAL, name="years_list"),
-        step("age", "Age", "MAX(years_valuation,claims_last_year)-[year]+1", WHOLE),
+        step("age", "Age", "MAX(years_valued,claims_last_year)-[year]+1", WHOLE),
         step("growth", "Growth of an open claim", growth, DECIMAL_3, "growths"),
         step("trend", "Trend", "(1+claims_trend)^(claims_renewal_year-[year])", DECIMAL_3, "trends"),
         step("open", "Trend and growth", "[trend]*IF(N([growth])>0,[growth],1)", DECIMAL_3),

@@ -12,11 +12,11 @@ from phxl.template.kit.forms import (
     WHOLE,
     WORD,
 )
-from phxl.template.kit.formulas import first_of, must_fix, unless_blank, when_ready
+from phxl.template.kit.formulas import first_of, if_number, must_fix, unless_blank, when_ready
 from phxl.template.kit.links import linked
 from phxl.template.rating import sizes
 from phxl.template.rating.exposure.curves import TABLES, table_name
-from phxl.template.rating.shared import NO_CLAIMS, claim_count, if_number
+from phxl.template.rating.shared import NO_CLAIMS, claim_count
 
 
 def lay_out() -> Sheet:

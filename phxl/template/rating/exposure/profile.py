@@ -2,9 +2,9 @@
 
 from phxl.template.kit import Calc, Chart, Input, Report, Sheet, rules
 from phxl.template.kit.forms import AMOUNT, AMOUNT_2, DECIMAL_2, PERCENT_1, TEXT, WHOLE, WORD
-from phxl.template.kit.formulas import first_row, verdict, when_ready
+from phxl.template.kit.formulas import first_row, if_number, verdict, when_ready
 from phxl.template.rating import sizes, synthetic
-from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, from_profile, if_number
+from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, from_profile
 
 _CURVE_HINT = "mbbefd, the name of a table on the Curves sheet, or a risk such as lognormal(mean=50k, cv=4)."
 _C, _LOSS_RATIO = rules.between(0.1, 10), rules.between(0, 5)

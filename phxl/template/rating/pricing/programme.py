@@ -2,9 +2,17 @@
 
 from phxl.template.kit import Calc, Chart, Field, Input, Report, Result, Section, Sheet, rules
 from phxl.template.kit.forms import AMOUNT, DECIMAL_2, DECIMAL_3, PERCENT, PERCENT_1, PERCENT_2, WORD
-from phxl.template.kit.formulas import first_of, is_none_of, must_fix, not_numbers, unless_blank, when_ready
+from phxl.template.kit.formulas import (
+    first_of,
+    if_number,
+    is_none_of,
+    must_fix,
+    not_numbers,
+    unless_blank,
+    when_ready,
+)
 from phxl.template.rating import sizes, synthetic
-from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, if_number, layer_numbers
+from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, layer_numbers
 from phxl.template.working import checks
 
 ORDINALS = ("1st", "2nd", "3rd", "4th", "5th")

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from phxl.template.kit import Calc, Check, Field, Result, Section, Sheet
 from phxl.template.kit.forms import AMOUNT, DECIMAL_3, DECIMAL_4, PERCENT, PERCENT_1, PERCENT_2, WHOLE, WORD
-from phxl.template.kit.formulas import agree, first_of, unless_blank
+from phxl.template.kit.formulas import agree, first_of, if_number, unless_blank
 from phxl.template.rating import sizes
 from phxl.template.rating.pricing.programme import ORDINALS
-from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, if_number, layer_numbers
+from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE, layer_numbers
 
 _RATES = f"[rate1]:[rate{len(ORDINALS)}]"
 _FROM_CLAIMS = f'IF(OR({NO_CLAIMS},[attachment]<claims_threshold),"n/a","yes")'

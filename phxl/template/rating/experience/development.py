@@ -1,0 +1,211 @@
+"""Chain ladder on the loss run's triangles: link ratios, and the shares and growth that they suggest."""
+
+from phxl.template.kit import Calc, Field, Input, Label, Result, Sheet, rules
+from phxl.template.kit.forms import AMOUNT, DECIMAL_3, GENERAL, PERCENT_1, WHOLE, WORD
+from phxl.template.kit.formulas import first_of, if_number, is_none_of, unless_blank, verdict
+from phxl.template.rating import sizes
+
+CHOICES = NOT_TAKEN, SHARES, BOTH = ("Not taken", "Shares", "Shares and growth")
+_LADDERS = {"count": "Claim counts", "growth": "Known claims", "loss": "Layer's loss"}
+# Development of less than this share is not worth a Note.
+_SLIGHT = 0.02
+_OWN = ",".join(f"development_{key}_links" for key in _LADDERS) + ",development_tails"
+
+_FAULTS = (
+    (is_none_of("development_choice", *CHOICES), "Fix: choose from the list whether to take the suggestions"),
+    (
+        f"ISNA(MATCH(development_layer,{{{','.join(map(str, range(1, sizes.LAYERS + 1)))}}},0))",
+        f"Fix: the layer to compare on must be a whole number from 1 to {sizes.LAYERS}",
+    ),
+    (
+        "development_unfit>0",
+        "Fix: a link ratio or a tail of your own is not a number above 0",
+    ),
+    (
+        "AND(development_shares_taken,NOT(development_ready))",
+        "Fix: there are no suggestions to take. Choose Not taken",
+        '". "&development_lack',
+    ),
+)
+_ADVICE = (
+    (
+        f"AND(development_ready,NOT(years_are_late),MIN(development_shares,1)<1-{_SLIGHT})",
+        "Note: the triangle suggests development, which is not in the price. Take the suggested shares "
+        "reported, or give your own",
+    ),
+    (
+        f"AND(development_ready,NOT(years_have_growth),MAX(development_growths)>1+{_SLIGHT})",
+        "Note: the triangle suggests development of known claims, which is not in the price. Take the "
+        "suggested growth, or give your own",
+    ),
+    (
+        f"AND(NOT(development_shares_taken),COUNT({_OWN})>COUNT(development_loss_links,development_loss_tail))",
+        "Note: your link ratios are not in the price until you take the suggestions",
+    ),
+    (
+        'AND(development_shares_taken,history_warnings<>"",history_warnings<>run_warnings)',
+        "Note: check how the triangles were made",
+        '". "&history_warnings',
+    ),
+)
+
+
+def lay_out() -> Sheet:
+    summary = "From a loss run with several valuations: link ratios, and what they suggest"
+    sheet = Sheet("Development", "Development", summary, 13, dict.fromkeys(range(1, 14), 88))
+    sheet.portrait = True
+    top = sheet.row
+    with sheet.panel(1, 6):
+        _inputs(sheet)
+    with sheet.panel(8, 13, top):
+        _results(sheet)
+    sheet.skip()
+    sheet.checklist("development_status", *_FAULTS, label_span=2)
+    sheet.checklist("development_advice", *_ADVICE, label="Advice", label_span=2)
+    lack = verdict(
+        ("NOT(run_read)", "There is no loss run that can be read"),
+        ("NOT(history_read)", "=history_cause"),
+        (f"triangles_ages>{sizes.YEARS}", f"The run spans over {sizes.YEARS} years"),
+        ("MAX(listing_dates)>2200", "The triangles have calendar years, so name a column of treaty years"),
+        otherwise="",
+    )
+    sheet.text("If there are none, why", "development_lack", lack, 2)
+    sheet.note(
+        "There are two ways to develop a layer, and using both would count the same thing twice. The price "
+        "can take only the second, which serves every layer. Its shares reported allow for claims that will "
+        "grow past the threshold, so growth is found on, and applied to, only those already above it. It is "
+        "found on closed claims too, so it is on the low side if you mark which are open. An entry on the "
+        "Years sheet replaces the suggestion for its year or age."
+    )
+    _by_year(sheet)
+    _links(sheet)
+    return sheet
+
+
+def _inputs(sheet: Sheet) -> None:
+    sheet.heading("Inputs")
+    choices = rules.one_of(*CHOICES)
+    sheet.input("Suggestions to price with", "development_choice", NOT_TAKEN, WORD, choices, span=2)
+    layers = rules.between(1, sizes.LAYERS, "integer")
+    sheet.input("Layer to compare the two ways on", "development_layer", 1, WHOLE, layers)
+    hint = "The factor from the triangle's oldest age to the end. Blank is 1."
+    for key, title in _LADDERS.items():
+        sheet.input(f"{title}: tail", f"development_{key}_tail", None, DECIMAL_3, rules.POSITIVE, hint)
+    sheet.names["development_tails"] = sheet.names["development_count_tail"].to(
+        sheet.names["development_loss_tail"]
+    )
+    taken = f'=OR(development_choice="{SHARES}",development_growth_taken)'
+    sheet.value("The shares reported are taken", "development_shares_taken", taken, WORD)
+    sheet.value("The growth is taken", "development_growth_taken", f'=development_choice="{BOTH}"', WORD)
+    sheet.value("There are suggestions", "development_ready", '=development_lack=""', WORD)
+    fit = "+".join(f'COUNTIF({name},">0")' for name in _OWN.split(","))
+    sheet.value("Entries to fix", "development_unfit", f"=COUNTA({_OWN})-({fit})", WHOLE)
+
+
+def _results(sheet: Sheet) -> None:
+    sheet.heading("The layer's loss a year, before expenses and annual terms")
+    for label, name, key in (("Attachment", "foot", "attachments"), ("Limit", "limit", "limits")):
+        term = f"N(INDEX(programme_{key},development_layer))*programme_index"
+        sheet.value(label, f"development_{name}", f"={term}", AMOUNT)
+    sheet.value("Top", "development_top", "=development_foot+development_limit", AMOUNT)
+    has = (
+        "IF(ISNUMBER(development_limit),AND(development_limit>0,development_foot>=triangles_threshold),FALSE)"
+    )
+    sheet.value("It can be compared", "development_has_layer", f"=AND(history_read,{has})", WORD)
+    for label, name, losses, weights in (
+        ("As reported", "reported", "reported_losses", "years_relative_volumes"),
+        (
+            "First way: its own triangle, developed",
+            "by_triangle",
+            "reported_losses",
+            "development_loss_years",
+        ),
+        ("Second way: late reports and growth", "by_claims", "grown_losses", "development_count_years"),
+    ):
+        average = f'SUMIF({weights},">0",development_{losses})/SUM({weights})'
+        known = f"COUNT(development_{losses})*SUM({weights})>0"
+        sheet.result(label, f"development_{name}", f'=IF({known},{average},"n/a")', AMOUNT)
+
+
+def _by_year(sheet: Sheet) -> None:
+    def step(
+        key: str, title: str, formula: str, form: str, name: str = "", kind: type[Field] = Calc
+    ) -> Field:
+        return kind(key, title, unless_blank("[year]", formula), form, name=name and f"development_{name}")
+
+    def of_layer(key: str, title: str, formula: str, form: str = AMOUNT, name: str = "") -> Field:
+        both = first_of(("AND(development_has_layer,N([year]))", formula), otherwise='""')
+        return Calc(key, title, both, form, name=name and f"development_{name}")
+
+    def factor(key: str) -> str:
+        return f'IF([age]<1,"none",INDEX(development_{key}_factors,MIN([age],{sizes.YEARS})))'
+
+    def excess(point: str) -> str:
+        grown = 'listing_known*[growth]^(listing_open<>"Closed")'
+        counted = "(claims_years=[year])*(listing_known>triangles_threshold)"
+        return if_number("[growth]", f"SUMPRODUCT({counted}*({grown}>{point})*({grown}-{point}))")
+
+    sheet.heading("By year")
+    reported = (
+        "SUMIF(INDEX(triangles_loss,0,1),[year],INDEX(triangles_loss,0,1+MEDIAN(1,[age],triangles_ages)))"
+    )
+    volume = "N([@years_relative_volumes])"
+    sheet.table(
+        Calc("year", "Year", '=IF(development_ready,[@years_list],"")', GENERAL),
+        step("age", "Age", "triangles_latest-[year]+1", WHOLE),
+        step("count", "Factor for its claim count", factor("count"), DECIMAL_3),
+        step(
+            "share",
+            "Suggested share reported",
+            if_number("[count]", "MIN(1/[count],1)"),
+            PERCENT_1,
+            "shares",
+            Result,
+        ),
+        step("growth", "Suggested growth", factor("growth"), DECIMAL_3, "growths", Result),
+        of_layer("reported", "Layer's loss, as reported", reported, name="reported_losses"),
+        of_layer("factor", "First way: its factor", factor("loss"), DECIMAL_3),
+        of_layer(
+            "developed",
+            "Counts as this many years",
+            f"IF(N([factor]),{volume}/[factor],0)",
+            DECIMAL_3,
+            "loss_years",
+        ),
+        of_layer("foot", "Second way: grown, over its foot", excess("development_foot")),
+        of_layer("top", "Grown, over its top", excess("development_top")),
+        of_layer("grown", "Layer's loss, grown", if_number("[growth]", "[foot]-[top]"), name="grown_losses"),
+        of_layer(
+            "late",
+            "Counts as this many years",
+            f"ISNUMBER([growth])*N([share])*{volume}",
+            DECIMAL_3,
+            "count_years",
+        ),
+        size=sizes.YEARS,
+        in_use="year",
+    )
+
+
+def _links(sheet: Sheet) -> None:
+    def ladder(key: str, title: str) -> list[Field]:
+        before, after = f"[@triangles_{key}_from]", f"[@triangles_{key}_to]"
+        found = first_of(
+            (f'{before}=""', '""'),
+            (f"{before}={after}", "1"),
+            (f"{before}*{after}=0", '"none"'),
+            otherwise=f"{after}/{before}",
+        )
+        used = f"=IF(ISNUMBER([{key}_own]),[{key}_own],[{key}_found])"
+        onward = f"[{key}_used>]"
+        factor = f'=IF(COUNTIF({onward},"none"),"none",PRODUCT(1,{onward},development_{key}_tail))'
+        return [
+            Calc(f"{key}_found", f"{title}: link ratio", found, DECIMAL_3, name=f"development_{key}_ratios"),
+            Input(f"{key}_own", "Yours", (), DECIMAL_3, rules.POSITIVE, name=f"development_{key}_links"),
+            Calc(f"{key}_used", "Used", used, DECIMAL_3),
+            Calc(f"{key}_factor", "To the end", factor, DECIMAL_3, name=f"development_{key}_factors"),
+        ]
+
+    sheet.heading("Link ratios, from each age to the next, weighted by volume")
+    fields = [field for key, title in _LADDERS.items() for field in ladder(key, title)]
+    sheet.table(Label("age", "Age", range(1, sizes.YEARS + 1), WHOLE), *fields)
