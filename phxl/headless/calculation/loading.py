@@ -58,19 +58,28 @@ def put_formulas(workbook: formualizer.Workbook, formulas: Sequence[tuple[Cell, 
     for (sheet, row, column), text in formulas:
         columns.setdefault((sheet, column), {})[row] = text
     rejected: dict[Cell, Refusal] = {}
-    for (sheet, column), texts in columns.items():
-        for start, run in _runs(texts):
-            if _put_run(workbook, Cell(sheet, start, column), run):
-                cells = [Cell(sheet, row, column) for row in range(start, start + len(run))]
-                rejected |= {
-                    cell: why for cell in cells if (why := _put_run(workbook, cell, [texts[cell.row]]))
-                }
+    # A batch can take as long as all the formulas before it, so the large ones go last.
+    for (sheet, top, left), block in sorted(_blocks(columns), key=lambda each: sum(map(len, each[1]))):
+        if _put_block(workbook, Cell(sheet, top, left), block):
+            for column, run in enumerate(block, left):
+                cells = [(Cell(sheet, row, column), text) for row, text in enumerate(run, top)]
+                rejected |= {cell: why for cell, text in cells if (why := _put_block(workbook, cell, [[text]]))}
     return rejected
 
 
-def _put_run(workbook: formualizer.Workbook, cell: Cell, texts: list[str]) -> Refusal | None:
+def _blocks(columns: Mapping[tuple[str, int], Mapping[int, str]]) -> Iterator[tuple[Cell, list[list[str]]]]:
+    """Each rectangle of formulas: its first cell, and its columns."""
+    alike: dict[tuple[str, int, int], dict[int, list[str]]] = {}
+    for (sheet, column), texts in columns.items():
+        for top, run in _runs(texts):
+            alike.setdefault((sheet, top, len(run)), {})[column] = run
+    for (sheet, top, _), runs in alike.items():
+        yield from ((Cell(sheet, top, left), block) for left, block in _runs(runs))
+
+
+def _put_block(workbook: formualizer.Workbook, cell: Cell, block: list[list[str]]) -> Refusal | None:
     try:
-        workbook.set_formulas_batch(*cell, [[text] for text in texts])
+        workbook.set_formulas_batch(*cell, list(map(list, zip(*block, strict=True))))
     except (RuntimeError, formualizer.ExcelEvaluationError) as error:
         if "#CIRC" in str(error):
             return CIRCULAR

@@ -46,9 +46,9 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
         closed = '=","&SUBSTITUTE(loss_run_closed," ","")&","'
         sheet.value("Words for closed", "listing_closed", closed, WORD, span=2)
     with sheet.panel(11, 13, top):
-        basis = _basis(sheet)
+        cap = _basis(sheet)
     sheet.skip()
-    table = _claims(sheet, *basis)
+    table = _claims(sheet, cap)
     _sources(sheet, table, typed, arguments, also)
     for key in ("year", "amount", "limit"):
         sheet.names[f"listing_first_{key}s"] = table.at(key, 0).to(table.at(key, min(SAMPLE, table.size) - 1))
@@ -57,16 +57,10 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
     return sheet, Reading("run", "The loss run's claims", "loss_run_used", explained)
 
 
-def _basis(sheet: Sheet) -> list[str]:
+def _basis(sheet: Sheet) -> str:
     sheet.heading("Basis")
-    cells = [
-        sheet.value("Threshold used", "", "=claims_threshold", AMOUNT),
-        sheet.value(
-            "Policy limit", "", '=IF(ISBLANK(claims_policy_limit),"none",claims_policy_limit)', AMOUNT
-        ),
-        sheet.value("Expenses are included", "", "=claims_included", WORD),
-        sheet.value("Shares reported are used", "", "=years_are_late", WORD),
-    ]
+    limit = '=IF(ISBLANK(claims_policy_limit),"none",claims_policy_limit)'
+    cap = sheet.value("Policy limit", "", limit, AMOUNT)
     amounts = "listing_first_amounts"
     # Round reserves and claims at a limit repeat by nature.
     odd = f"(MOD({amounts},1000)>0)*({amounts}<>listing_first_limits)*({amounts}<>claims_policy_limit)"
@@ -74,12 +68,13 @@ def _basis(sheet: Sheet) -> list[str]:
     repeats = sheet.value(f"Repeats in the first {SAMPLE}", "listing_repeats", None, WHOLE)
     sheet.arrays[repeats] = f"=SUM(IF(ISNUMBER({amounts}),{odd}*({twins}),0))"
     sheet.value("Last row in use", "listing_last_row", last_row("claims_states"), WHOLE)
-    return [cell.local for cell in cells]
+    return cap.local
 
 
-def _claims(sheet: Sheet, threshold: str, cap: str, included: str, late: str) -> Table:
-    of_date = "YEAR([date])-(MONTH([date])<claims_month)"
-    year = f'=IF(ISNUMBER([date]),IF([date]>2200,{of_date},INT([date])),"")'
+def _claims(sheet: Sheet, cap: str) -> Table:
+    """Where a step suits it, one array formula serves its column: that is much quicker to load."""
+    of_date = "YEAR(listing_dates)-(MONTH(listing_dates)<claims_month)"
+    year = f'=IF(ISNUMBER(listing_dates),IF(listing_dates>2200,{of_date},INT(listing_dates)),"")'
     state = verdict(
         ("COUNTBLANK([date]:[open])=5", ""),
         # This passes over text, errors and negative numbers alike.
@@ -87,14 +82,18 @@ def _claims(sheet: Sheet, threshold: str, cap: str, included: str, late: str) ->
     )
     # A year that is not observed finds no factor.
     factor = '=IF([state]="OK",SUMIF(years_list,[year],INDEX(years_factors,0,1+([open]="Open"))),"")'
-    known = '=IF([state]="OK",[amount]*SUMIF(years_list,[year],years_trends),0)'
+    known = '=IF(claims_states="OK",listing_amounts*SUMIF(years_list,claims_years,years_trends),0)'
     # MIN passes over a blank limit. A claim at the limit stays there even if the trend is downward.
     loss = f"=IF(N([factor])>0,IF([amount]={cap},[amount],MIN([amount]*[factor],[limit],{cap})),0)"
-    costs = "=IF(ISNUMBER([expenses]),[expenses]*N([factor]),[loss]*claims_expense_rate)"
-    whole = "[loss]+[costs]*" + included
+    costs = first_of(
+        ('claims_states<>"OK"', "0"),
+        ("ISNUMBER(listing_expenses)", "listing_expenses*claims_factors"),
+        otherwise="claims_losses*claims_expense_rate",
+    )
+    whole = "([loss:]+[costs:]*claims_included)"
     # Shares reported already allow for the claims that will grow past the threshold.
-    lifted = f"{late}*(({whole})*[known]<={threshold}*[loss])"
-    used = f'=IF({whole}<={threshold},"",IF({lifted},"",{whole}))'
+    lifted = f"IF(years_are_late,{whole}*[known:]<=claims_threshold*[loss:],FALSE)"
+    used = f'=IF({whole}>claims_threshold,IF({lifted},"",{whole}),"")'
     return sheet.table(
         Calc("claim", "Claim", (), WORD, name="listing_claims", total=" "),
         Calc("date", "Year or date", (), YEAR_OR_DATE, name="listing_dates"),
@@ -102,13 +101,15 @@ def _claims(sheet: Sheet, threshold: str, cap: str, included: str, late: str) ->
         Calc("expenses", "Expenses", (), AMOUNT, name="listing_expenses"),
         Calc("limit", "Its policy limit", (), AMOUNT, name="listing_limits"),
         Calc("open", "Open or Closed", (), WORD, name="listing_open"),
-        Calc("year", "Year", year, GENERAL, name="claims_years"),
+        Calc("year", "Year", year, GENERAL, name="claims_years", array=True),
         Report("state", "Status", state, WORD, name="claims_states"),
-        Calc("known", "Trended, before growth", known, AMOUNT_UNLESS_0, name="listing_known"),
+        Calc("known", "Trended, before growth", known, AMOUNT_UNLESS_0, name="listing_known", array=True),
         Calc("factor", "Trend and growth", factor, '0.000;-0.000;"outside"', name="claims_factors"),
         Calc("loss", "Loss, trended and capped", loss, AMOUNT_UNLESS_0, name="claims_losses"),
-        Calc("costs", "Expenses, trended", costs, AMOUNT_UNLESS_0, name="claims_trended_expenses"),
-        Calc("used", "Used, if above the threshold", used, AMOUNT, name="claims_used"),
+        Calc(
+            "costs", "Expenses, trended", costs, AMOUNT_UNLESS_0, name="claims_trended_expenses", array=True
+        ),
+        Calc("used", "Used, if above the threshold", used, AMOUNT, name="claims_used", array=True),
         size=sizes.CLAIMS,
         in_use="state",
     )
