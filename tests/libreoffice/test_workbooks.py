@@ -19,6 +19,7 @@ from phxl.headless import Calculator
 from phxl.headless.calculation import agrees
 from phxl.headless.workbook.address import quote_sheet
 from phxl.template import WORKBOOKS, build
+from tests.template.rated import ON_RUN, RUN
 
 EARLIER = Path(__file__).parents[1] / "data" / "format-1"
 TEMPLATE = {"qs_premium": 0.68, "try_r": 0.73, "ilf_alpha": 1.23, "xol_count": 7.5, "layers_prob": 0.13}
@@ -94,6 +95,23 @@ def test_every_cell_agrees_with_phxl_calc_and_excel_gets_its_formulas_back(offic
     before, after = formulas(original), formulas(saved)
     assert after.keys() == before.keys()
     assert [(before[key], after[key]) for key in before if before[key] != after[key]][:5] == []
+
+
+def test_a_pasted_loss_run_is_priced_as_by_phxl_calc(office, tmp_path):
+    path = tmp_path / "rating.xlsx"
+    path.write_bytes(workbook("rating"))
+    calculator = Calculator(path)
+    office.open(path)
+    inputs = {name: value for name, value in ON_RUN.items() if isinstance(value, int | float)}
+    inputs |= {"claims_last_year": 2024, "development_choice": "Shares and growth", "loss_run_state": "Status"}
+    for reference, value in inputs.items():
+        office.type(reference, str(value))
+        calculator.set(reference, value)
+    office.paste("loss_run", RUN)
+    calculator.set("loss_run", RUN)
+    assert differences(office.sheets(), calculator.get) == []
+    assert office.values("loss_run_claims") == [[6]]
+    assert office.values("all_checks") == [["OK"]]
 
 
 @pytest.fixture

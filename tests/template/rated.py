@@ -18,6 +18,29 @@ PLAIN = {
 }  # fmt: skip
 ALPHA = len(CLAIMS) / sum(log(amount / 1e6) for _, amount in CLAIMS)
 
+# A claim's year, its status, and its amount at the end of each year until 2024. None is not yet reported.
+HISTORIES = {
+    "A": (2022, "Open", (2e6, 3e6, 3.3e6)),
+    "B": (2022, "Closed", (0.5e6, 1.5e6, 1.65e6)),
+    "C": (2022, "Open", (None, None, 2.5e6)),
+    "D": (2023, "Closed", (3e6, 4.5e6)),
+    "E": (2023, "Open", (None, 0.95e6)),
+    "F": (2024, "Open", (2.4e6,)),
+}
+RUN = [
+    ["Claim no", "Year", "Valuation", "Status", "Incurred"],
+    *(
+        [claim, year, year + age, status, amount]
+        for claim, (year, status, amounts) in HISTORIES.items()
+        for age, amount in enumerate(amounts)
+        if amount
+    ),
+]
+ON_RUN = {
+    "claims": None, "loss_run": RUN, "claims_first_year": 2022, "claims_reporting_threshold": 5e5,
+    "claims_chosen_threshold": 1e6,
+}  # fmt: skip
+
 
 def rated(name="short rating", **changes):
     """One layer, 3m xs 2m, with no annual terms."""

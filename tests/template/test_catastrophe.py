@@ -228,3 +228,11 @@ def test_doubtful_input_gets_a_note_and_a_price(inputs, name, said):
 def test_a_wrong_net_table_is_noticed(spoil_engine):
     spoil_engine("PH_XOL")
     assert "do not average" in book().get("curve_status")
+
+
+def test_money_that_the_table_leaves_out_shows_in_the_status():
+    rows = [[year, 1e6 * (year % 7 + 1), 3e5 * (year % 5 + 1)] for year in range(1, 40)]
+    found = book(model_table=[["Year", "Loss", "Surge"], *rows], model_years=50)
+    assert found.get("model_reading").startswith("Note")
+    assert '"Surge"' in found.get("model_reading")
+    assert '"Surge"' in found.get("summary_status")

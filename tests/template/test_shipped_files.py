@@ -22,10 +22,10 @@ NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)")
 TEXT_RESULT = re.compile(r'(t="str">(?:<f[^>]*>[^<]*</f>)?<v>[^<]+</v>)')
 # Every one is in Excel 2007, so none needs a prefix or spills.
 OLD_FUNCTIONS = """
-    ABS AND AVERAGE CHIINV CHOOSE COUNT COUNTA COUNTIF COUNTIFS EXP GAMMADIST GAMMALN IF IFERROR INDEX INT
-    ISBLANK ISERROR ISLOGICAL ISNA ISNUMBER ISTEXT LARGE LEFT LN MATCH MAX MEDIAN MID MIN MOD MONTH N NA
-    NORMSDIST NOT NPV OR PI POISSON RANK ROUND ROW ROWS SMALL SQRT STDEV SUM SUMIF SUMIFS SUMPRODUCT TODAY
-    TRIM VLOOKUP YEAR
+    ABS AND AVERAGE CHIINV CHOOSE COLUMN COLUMNS COUNT COUNTA COUNTBLANK COUNTIF COUNTIFS EXP FIND GAMMADIST
+    GAMMALN IF IFERROR INDEX INT ISBLANK ISERROR ISLOGICAL ISNA ISNUMBER ISTEXT LARGE LEFT LN MATCH MAX MEDIAN
+    MID MIN MOD MONTH N NA NORMSDIST NOT NPV OR PI POISSON PRODUCT RANK ROUND ROW ROWS SEARCH SMALL SQRT STDEV
+    SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT TODAY TRIM VLOOKUP YEAR
 """
 
 each_book = pytest.mark.parametrize("name", BUILDERS)
@@ -130,8 +130,9 @@ def test_formulas_suit_excel_2016_and_hide_no_error(name):
         if token.type == "FUNC" and token.subtype == "OPEN"
     }
     assert called - FUNCTIONS.keys() <= set(OLD_FUNCTIONS.split())
-    # The one use marks the return periods beyond the ends of a curve.
-    assert all(text.startswith("=IF(model_is_curve,") for text in shapes if "IFERROR" in text)
+    # It marks the return periods beyond the ends of a curve, and blanks the cells beyond a table's end.
+    others = [text for text in shapes if text.count("IFERROR") > text.count("IFERROR(IF(ROW($A$1:")]
+    assert all(text.startswith("=IF(model_is_curve,") for text in others)
     assert "xl/metadata.xml" not in parts(built(name))
 
 

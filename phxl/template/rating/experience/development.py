@@ -1,7 +1,7 @@
 """Chain ladder on the loss run's triangles: link ratios, and the shares and growth that they suggest."""
 
 from phxl.template.kit import Calc, Field, Input, Label, Result, Sheet, rules
-from phxl.template.kit.forms import AMOUNT, DECIMAL_3, GENERAL, PERCENT_1, WHOLE, WORD
+from phxl.template.kit.forms import AMOUNT, CHANGE, DECIMAL_3, GENERAL, PERCENT_1, WHOLE, WORD
 from phxl.template.kit.formulas import first_of, if_number, is_none_of, unless_blank, verdict
 from phxl.template.rating import sizes
 
@@ -9,6 +9,7 @@ CHOICES = NOT_TAKEN, SHARES, BOTH = ("Not taken", "Shares", "Shares and growth")
 _LADDERS = {"count": "Claim counts", "growth": "Known claims", "loss": "Layer's loss"}
 # Development of less than this share is not worth a Note.
 _SLIGHT = 0.02
+_FAR_APART = 0.25
 _OWN = ",".join(f"development_{key}_links" for key in _LADDERS) + ",development_tails"
 
 _FAULTS = (
@@ -37,6 +38,10 @@ _ADVICE = (
         f"AND(development_ready,NOT(years_have_growth),MAX(development_growths)>1+{_SLIGHT})",
         "Note: the triangle suggests development of known claims, which is not in the price. Take the "
         "suggested growth, or give your own",
+    ),
+    (
+        f"AND(development_growth_taken,ABS(N(development_gap))>{_FAR_APART})",
+        f"Note: the two ways of developing the layer are over {_FAR_APART:.0%} apart. Look at the link ratios",
     ),
     (
         f"AND(NOT(development_shares_taken),COUNT({_OWN})>COUNT(development_loss_links,development_loss_tail))",
@@ -125,6 +130,9 @@ def _results(sheet: Sheet) -> None:
         average = f'SUMIF({weights},">0",development_{losses})/SUM({weights})'
         known = f"COUNT(development_{losses})*SUM({weights})>0"
         sheet.result(label, f"development_{name}", f'=IF({known},{average},"n/a")', AMOUNT)
+    both = "N(development_by_triangle)*N(development_by_claims)>0"
+    gap = f'=IF({both},development_by_claims/development_by_triangle-1,"n/a")'
+    sheet.value("The second against the first", "development_gap", gap, CHANGE)
 
 
 def _by_year(sheet: Sheet) -> None:
