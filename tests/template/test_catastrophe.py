@@ -232,7 +232,7 @@ def test_a_wrong_net_table_is_noticed(spoil_engine):
 
 def test_money_that_the_table_leaves_out_shows_in_the_status():
     rows = [[year, 1e6 * (year % 7 + 1), 3e5 * (year % 5 + 1)] for year in range(1, 40)]
-    found = book(model_table=[["Year", "Loss", "Surge"], *rows], model_years=50)
+    found = book(model_table=[["Year", "Loss", "Deductible"], *rows], model_years=50)
     assert found.get("model_reading").startswith("Note")
-    assert '"Surge"' in found.get("model_reading")
-    assert '"Surge"' in found.get("summary_status")
+    assert '"Deductible"' in found.get("model_reading")
+    assert '"Deductible"' in found.get("summary_status")

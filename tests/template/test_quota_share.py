@@ -278,3 +278,9 @@ def test_terms_that_imply_no_r_say_why(commission, said):
     found = book(**NO_TERMS | NO_STOP_LOSS, ratio_source="Table", a_commission=commission)
     assert (found.get("a_implied_r"), found.get("all_checks")) == ("none", "OK")
     assert said in found.get("results_status")
+
+
+def test_a_warning_on_the_table_shows_in_the_status():
+    found = book(ratio_source="Table", table_data=[[0.3], [0.5], [0.4], [0.6], [1.8]])
+    assert "total" in found.get("ratio_reading")
+    assert "total" in found.get("summary_status")

@@ -124,6 +124,7 @@ def test_the_runs_own_expenses_limits_and_dates():
         ["C", day(2025, 6, 30), 1.5e6, 7e5, 5e6],
     ]
     named = {"loss_run_year": "Date of loss", "loss_run_expenses": "ALAE", "loss_run_limit": "Policy limit"}
+    named["loss_run_amount"] = "Incurred"
     book = on_run(loss_run=run, claims_month=7, claims_trend=0.1, claims_treatment="Included", **named)
     assert filled(book, "claims_years") == [2022, 2023, 2024]
     assert filled(book, "claims_used") == pytest.approx([2.8e6 + 2e5 * 1.1**3, 2.3e6 * 1.1**2, 2.2e6 * 1.1])
@@ -160,7 +161,7 @@ def test_as_many_claims_as_there_is_room_for():
 
 
 def test_money_left_out_of_the_run_shows_in_the_status_beside_any_other_note():
-    run = [[*row, 1000.0 * (n * n % 7 + 1) if n else "Fees"] for n, row in enumerate(RUN)]
+    run = [[*row, 1e4 * (n * n % 7 + 1) + n if n else "Fees"] for n, row in enumerate(RUN)]
     book = on_run(loss_run=run, loss_run_amount="Incurred")
     assert '"Fees"' in book.get("loss_run_advice")
     assert '"Fees"' in book.get("summary_status")
@@ -182,7 +183,8 @@ def test_a_file_keeps_its_headings_in_the_run_and_loses_them_in_the_listing(tmp_
     path = tmp_path / "run.csv"
     path.write_text("\n".join(",".join(map(str, row)) for row in RUN))
     book = on_run(loss_run=None)
-    type_in(book, "claims", f"@{path}:Year,Incurred", None)
+    (tmp_path / "listing.csv").write_text("Year,Incurred\n2022,2000000\n2023,1500000\n")
+    type_in(book, "claims", f"@{tmp_path / 'listing.csv'}", None)
     assert book.typed_rows("claims", 1) == [[2022, 2e6]]
     book.set("claims", None)
     type_in(book, "loss_run", f"@{path}", None)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
+from itertools import product
 from typing import Any
 
 import unohelper
@@ -101,7 +102,8 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
         """Rewrites the formulas that need it. Tells whether the document has any phxl formula."""
         sheets = self._model.Sheets
         for _ in range(_MOST_PASSES):
-            cells = [(sheet, *cell) for sheet in sheets for cell in phxl_formulas(sheet, FUNCTIONS)]
+            named = [(sheet, sheet.Name) for sheet in sheets]
+            cells = [(sheet, name, *cell) for sheet, name in named for cell in phxl_formulas(sheet, FUNCTIONS)]
             edits, refused = self._edits(cells)
             if not edits:
                 break
@@ -112,11 +114,13 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
         self.say("sheets", cure.format(", ".join(sorted(refused))) if refused else "")
         return bool(refused or self._settled)
 
-    def _edits(self, cells: list[tuple[Any, int, int, str]]) -> tuple[list[Callable[[], None]], set[str]]:
+    def _edits(self, cells: list[tuple[Any, str, int, int, str]]) -> tuple[list[Callable[[], None]], set[str]]:
         """The changes to make, and the sheets that refuse one."""
         contents = Contents(self._model)
         earlier, self._settled = self._settled, {}
 
+        # Each cell of an array repeats its formula.
+        @lru_cache(maxsize=None)
         def rewritten(sheet: str, formula: str) -> str:
             held = earlier.get((sheet, formula))
             if held is None or any(contents.of(sheet, each) != was for each, was in held.items()):
@@ -133,8 +137,9 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
 
         edits: list[Callable[[], None]] = []
         refused = set()
-        for sheet, column, row, formula in cells:
-            if (new := rewritten(sheet.Name, formula)) == formula:
+        in_arrays: set[tuple[str, int, int]] = set()
+        for sheet, title, column, row, formula in cells:
+            if (title, column, row) in in_arrays or (new := rewritten(title, formula)) == formula:
                 continue
             cell = sheet.getCellByPosition(column, row)
             if not formula.startswith("{"):
@@ -142,9 +147,12 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
                 continue
             array = sheet.createCursorByRange(cell)
             array.collapseToCurrentArray()
+            at = array.RangeAddress
+            columns, rows = range(at.StartColumn, at.EndColumn + 1), range(at.StartRow, at.EndRow + 1)
+            in_arrays.update(product([title], columns, rows))
             if sheet.isProtected():
-                refused.add(sheet.Name)
-            elif (array.RangeAddress.StartColumn, array.RangeAddress.StartRow) == (column, row):
+                refused.add(title)
+            else:
                 edits.append(partial(array.setArrayFormula, new))
         # Names come last: a change to one shrinks each array that still has an unknown function to one cell.
         for scope in () if refused else (self._model, *self._model.Sheets):
