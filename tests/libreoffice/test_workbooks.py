@@ -103,7 +103,11 @@ def test_a_pasted_loss_run_is_priced_as_by_phxl_calc(office, tmp_path):
     calculator = Calculator(path)
     office.open(path)
     inputs = {name: value for name, value in ON_RUN.items() if isinstance(value, int | float)}
-    inputs |= {"claims_last_year": 2024, "development_choice": "Shares and growth", "loss_run_state": "Status"}
+    inputs |= {
+        "claims_last_year": 2024,
+        "development_choice": "Shares and growth",
+        "loss_run_state": "Status",
+    }
     for reference, value in inputs.items():
         office.type(reference, str(value))
         calculator.set(reference, value)

@@ -63,7 +63,9 @@ def put_formulas(workbook: formualizer.Workbook, formulas: Sequence[tuple[Cell, 
         if _put_block(workbook, Cell(sheet, top, left), block):
             for column, run in enumerate(block, left):
                 cells = [(Cell(sheet, row, column), text) for row, text in enumerate(run, top)]
-                rejected |= {cell: why for cell, text in cells if (why := _put_block(workbook, cell, [[text]]))}
+                rejected |= {
+                    cell: why for cell, text in cells if (why := _put_block(workbook, cell, [[text]]))
+                }
     return rejected
 
 

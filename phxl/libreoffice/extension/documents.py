@@ -103,7 +103,9 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
         sheets = self._model.Sheets
         for _ in range(_MOST_PASSES):
             named = [(sheet, sheet.Name) for sheet in sheets]
-            cells = [(sheet, name, *cell) for sheet, name in named for cell in phxl_formulas(sheet, FUNCTIONS)]
+            cells = [
+                (sheet, name, *cell) for sheet, name in named for cell in phxl_formulas(sheet, FUNCTIONS)
+            ]
             edits, refused = self._edits(cells)
             if not edits:
                 break
@@ -114,7 +116,9 @@ class Document(unohelper.Base, XModifyListener, XDocumentEventListener):
         self.say("sheets", cure.format(", ".join(sorted(refused))) if refused else "")
         return bool(refused or self._settled)
 
-    def _edits(self, cells: list[tuple[Any, str, int, int, str]]) -> tuple[list[Callable[[], None]], set[str]]:
+    def _edits(
+        self, cells: list[tuple[Any, str, int, int, str]]
+    ) -> tuple[list[Callable[[], None]], set[str]]:
         """The changes to make, and the sheets that refuse one."""
         contents = Contents(self._model)
         earlier, self._settled = self._settled, {}

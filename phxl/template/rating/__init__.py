@@ -35,8 +35,8 @@ def lay_out() -> list[Sheet]:
         "Work through the green and blue sheets from left to right, and print the Summary. The grey sheets "
         "show the working. The claims, the risk profile, the curves, the deals and the quotes are "
         "synthetic: clear them, and paste your own.",
-        f"There is room for a loss run of {sizes.RUN_ROWS:,} rows, {sizes.CLAIMS:,} claims over {sizes.YEARS} "
-        f"years, {sizes.BANDS} profile bands, {market.DEALS} deals and {sizes.LAYERS} layers.",
+        f"There is room for a loss run of {sizes.RUN_ROWS:,} rows, {sizes.CLAIMS:,} claims over "
+        f"{sizes.YEARS} years, {sizes.BANDS} profile bands, {market.DEALS} deals and {sizes.LAYERS} layers.",
     )
     title = "From claims and quotes to a priced excess-of-loss programme, with phxl"
     return start.assemble("Rating workbook", title, advice, groups)

@@ -13,7 +13,7 @@ _YEAR_OR_DATE_RULE = rules.Rule(rules.at_least(1900).options, "a year or a date"
 
 def lay_out() -> tuple[Sheet, Table]:
     summary = "Set the years, the trend and the threshold. With no loss run, paste one row a claim"
-    sheet = Sheet("Claims", "Claims", summary, 11, {6: 40})
+    sheet = Sheet("Claims", "Claims", summary, 11, {5: 112, 6: 40})
     sheet.portrait = True
     listing = synthetic.claims()
     top = sheet.row
@@ -30,7 +30,7 @@ def lay_out() -> tuple[Sheet, Table]:
     sheet.heading("One row a claim")
     sheet.note(
         "A row must be one claim, at its latest valuation: paid and outstanding together. If your data has a "
-        "row for each valuation or each payment, paste it on the Loss run sheet. Here each would count as a claim.",
+        "row for each valuation or payment, paste it on the Loss run sheet: here each counts as a claim.",
         "prose",
     )
     sheet.checklist("claims_status", *claim_faults.FAULTS)

@@ -41,7 +41,7 @@ _ADVICE = (
     ),
     (
         f"AND(development_growth_taken,ABS(N(development_gap))>{_FAR_APART})",
-        f"Note: the two ways of developing the layer are over {_FAR_APART:.0%} apart. Look at the link ratios",
+        f"Note: the two ways of developing the layer are over {_FAR_APART:.0%} apart. See the link ratios",
     ),
     (
         f"AND(NOT(development_shares_taken),COUNT({_OWN})>COUNT(development_loss_links,development_loss_tail))",
@@ -57,12 +57,12 @@ _ADVICE = (
 
 def lay_out() -> Sheet:
     summary = "From a loss run with several valuations: link ratios, and what they suggest"
-    sheet = Sheet("Development", "Development", summary, 13, dict.fromkeys(range(1, 14), 88))
+    sheet = Sheet("Development", "Development", summary, 14, dict.fromkeys(range(1, 15), 92))
     sheet.portrait = True
     top = sheet.row
     with sheet.panel(1, 6):
         _inputs(sheet)
-    with sheet.panel(8, 13, top):
+    with sheet.panel(8, 14, top):
         _results(sheet)
     sheet.skip()
     sheet.checklist("development_status", *_FAULTS, label_span=2)
@@ -80,7 +80,8 @@ def lay_out() -> Sheet:
         "can take only the second, which serves every layer. Its shares reported allow for claims that will "
         "grow past the threshold, so growth is found on, and applied to, only those already above it. It is "
         "found on closed claims too, so it is on the low side if you mark which are open. An entry on the "
-        "Years sheet replaces the suggestion for its year or age."
+        "Years sheet replaces the suggestion for its year or age. In the averages, a year counts as its "
+        "volume times the share of it that is developed."
     )
     _by_year(sheet)
     _links(sheet)
@@ -123,9 +124,9 @@ def _results(sheet: Sheet) -> None:
             "First way: its own triangle, developed",
             "by_triangle",
             "reported_losses",
-            "development_loss_years",
+            "development_first_weights",
         ),
-        ("Second way: late reports and growth", "by_claims", "grown_losses", "development_count_years"),
+        ("Second way: late reports and growth", "by_claims", "grown_losses", "development_second_weights"),
     ):
         average = f'SUMIF({weights},">0",development_{losses})/SUM({weights})'
         known = f"COUNT(development_{losses})*SUM({weights})>0"
@@ -136,14 +137,11 @@ def _results(sheet: Sheet) -> None:
 
 
 def _by_year(sheet: Sheet) -> None:
-    def step(
-        key: str, title: str, formula: str, form: str, name: str = "", kind: type[Field] = Calc
-    ) -> Field:
-        return kind(key, title, unless_blank("[year]", formula), form, name=name and f"development_{name}")
+    def step(key: str, title: str, formula: str, form: str = DECIMAL_3, kind: type[Field] = Calc) -> Field:
+        return kind(key, title, unless_blank("[year]", formula), form)
 
-    def of_layer(key: str, title: str, formula: str, form: str = AMOUNT, name: str = "") -> Field:
-        both = first_of(("AND(development_has_layer,N([year]))", formula), otherwise='""')
-        return Calc(key, title, both, form, name=name and f"development_{name}")
+    def of_layer(key: str, title: str, formula: str, form: str = AMOUNT, kind: type[Field] = Calc) -> Field:
+        return kind(key, title, first_of(("development_has_layer*N([year])", formula), otherwise='""'), form)
 
     def factor(key: str) -> str:
         return f'IF([age]<1,"none",INDEX(development_{key}_factors,MIN([age],{sizes.YEARS})))'
@@ -153,46 +151,34 @@ def _by_year(sheet: Sheet) -> None:
         counted = "(claims_years=[year])*(listing_known>triangles_threshold)"
         return if_number("[growth]", f"SUMPRODUCT({counted}*({grown}>{point})*({grown}-{point}))")
 
-    sheet.heading("By year")
-    reported = (
-        "SUMIF(INDEX(triangles_loss,0,1),[year],INDEX(triangles_loss,0,1+MEDIAN(1,[age],triangles_ages)))"
-    )
+    sheet.heading("By year: the suggestions, and the layer's loss developed both ways")
+    latest = "INDEX(triangles_loss,0,1+MEDIAN(1,[age],triangles_ages))"
+    share = if_number("[count]", "MIN(1/[count],1)")
     volume = "N([@years_relative_volumes])"
-    sheet.table(
+    table = sheet.table(
         Calc("year", "Year", '=IF(development_ready,[@years_list],"")', GENERAL),
         step("age", "Age", "triangles_latest-[year]+1", WHOLE),
-        step("count", "Factor for its claim count", factor("count"), DECIMAL_3),
-        step(
-            "share",
-            "Suggested share reported",
-            if_number("[count]", "MIN(1/[count],1)"),
-            PERCENT_1,
-            "shares",
-            Result,
-        ),
-        step("growth", "Suggested growth", factor("growth"), DECIMAL_3, "growths", Result),
-        of_layer("reported", "Layer's loss, as reported", reported, name="reported_losses"),
-        of_layer("factor", "First way: its factor", factor("loss"), DECIMAL_3),
-        of_layer(
-            "developed",
-            "Counts as this many years",
-            f"IF(N([factor]),{volume}/[factor],0)",
-            DECIMAL_3,
-            "loss_years",
-        ),
-        of_layer("foot", "Second way: grown, over its foot", excess("development_foot")),
+        step("count", "Factor for its claim count", factor("count")),
+        step("share", "Suggested share", share, PERCENT_1, Result),
+        step("growth", "Suggested growth", factor("growth"), kind=Result),
+        of_layer("reported", "Loss, as reported", f"SUMIF(INDEX(triangles_loss,0,1),[year],{latest})"),
+        of_layer("factor", "Factor for the layer", factor("loss"), DECIMAL_3),
+        of_layer("foot", "Grown, over its foot", excess("development_foot")),
         of_layer("top", "Grown, over its top", excess("development_top")),
-        of_layer("grown", "Layer's loss, grown", if_number("[growth]", "[foot]-[top]"), name="grown_losses"),
+        of_layer("grown", "Loss, grown", if_number("[growth]", "[foot]-[top]")),
+        of_layer("first", "First way", if_number("[factor]", "[reported]*[factor]"), kind=Result),
+        of_layer("second", "Second way", 'IF(COUNT([grown],[share])=2,[grown]/[share],"none")', kind=Result),
+        of_layer("first_weight", "First way counts as", f"IF(N([factor]),{volume}/[factor],0)", DECIMAL_3),
         of_layer(
-            "late",
-            "Counts as this many years",
-            f"ISNUMBER([growth])*N([share])*{volume}",
-            DECIMAL_3,
-            "count_years",
+            "second_weight", "Second way counts as", f"ISNUMBER([second])*N([share])*{volume}", DECIMAL_3
         ),
         size=sizes.YEARS,
         in_use="year",
     )
+    for key in ("share", "growth", "first_weight", "second_weight"):
+        sheet.names[f"development_{key}s"] = table[key]
+    for key in ("reported", "grown"):
+        sheet.names[f"development_{key}_losses"] = table[key]
 
 
 def _links(sheet: Sheet) -> None:
@@ -208,7 +194,7 @@ def _links(sheet: Sheet) -> None:
         onward = f"[{key}_used>]"
         factor = f'=IF(COUNTIF({onward},"none"),"none",PRODUCT(1,{onward},development_{key}_tail))'
         return [
-            Calc(f"{key}_found", f"{title}: link ratio", found, DECIMAL_3, name=f"development_{key}_ratios"),
+            Calc(f"{key}_found", title, found, DECIMAL_3, name=f"development_{key}_ratios"),
             Input(f"{key}_own", "Yours", (), DECIMAL_3, rules.POSITIVE, name=f"development_{key}_links"),
             Calc(f"{key}_used", "Used", used, DECIMAL_3),
             Calc(f"{key}_factor", "To the end", factor, DECIMAL_3, name=f"development_{key}_factors"),

@@ -29,7 +29,8 @@ def lay_out() -> Sheet:
     summary = "The loss run's claims by year and age, trended, without expenses or policy limits"
     widths = dict.fromkeys(range(2, ages() + 2), 84) | {1: 110}
     sheet = Sheet("Triangles", "Triangles", summary, ages() + 1, widths)
-    sheet.portrait, sheet.last_printed_column = True, min(_PRINTED_AGES, ages()) + 1
+    sheet.portrait, sheet.repeated_row = True, 0
+    sheet.last_printed_column = min(_PRINTED_AGES, ages()) + 1
     with sheet.panel(1, 5):
         _basis(sheet)
     counts = _triangle(sheet, "Number of claims above the threshold", "count")
@@ -38,7 +39,7 @@ def lay_out() -> Sheet:
     losses = _triangle(sheet, title, "loss", "development_foot,development_limit", "development_has_layer")
     _totals(sheet, "loss", losses, losses)
     amounts = _triangle(sheet, "Whole amounts of the claims above the threshold", "amount")
-    known = _triangle(sheet, "The same claims, a year later", "known_amount")
+    known = _triangle(sheet, "Whole amounts of those that were above it at the age before", "known_amount")
     _totals(sheet, "growth", amounts, known)
     return sheet
 

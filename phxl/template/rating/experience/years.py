@@ -154,8 +154,8 @@ def _tables(sheet: Sheet) -> None:
             "is not listed is taken as complete.",
             "Growth: the factor that takes an open claim of that age to its final value. Older claims, and "
             "those not marked Open, stay as they are.",
-            "The shares allow for claims that will grow past the threshold. So with both tables, a claim that "
-            "only growth lifts over it is not counted.",
+            "The shares allow for claims that will grow past the threshold. So with both tables, a claim "
+            "that only growth lifts over it is not counted.",
             "If you take the suggestions on the Development sheet, they serve for the years and ages that "
             "are not listed here.",
         ):
@@ -165,7 +165,8 @@ def _tables(sheet: Sheet) -> None:
 def _applied(sheet: Sheet) -> None:
     given = "=OR(development_growth_taken,COUNTA(years_growth)>0)"
     sheet.value("There are factors for growth", "years_have_growth", given, WORD)
-    grown = '=SUMPRODUCT(COUNTIFS(claims_years,years_list,listing_open,"Open")*ISNUMBER(years_growths)*(years_growths<>1))>0'
+    open_claims = 'COUNTIFS(claims_years,years_list,listing_open,"Open")'
+    grown = f"=SUMPRODUCT({open_claims}*ISNUMBER(years_growths)*(years_growths<>1))>0"
     sheet.value("They apply to some claim", "years_are_grown", grown, WORD)
     greatest = '=IF(years_are_grown,MAX(years_growths),"not applied")'
     sheet.value("The greatest of them", "years_greatest_growth", greatest, DECIMAL_3)
@@ -197,7 +198,8 @@ def _record(sheet: Sheet) -> None:
         sheet.value("The renewal year's volume", "years_renewal_volume", renewal, GENERAL)
         valued = "=IF(ISBLANK(years_valuation),triangles_latest,N(years_valuation))"
         sheet.value("Year of valuation, or else the loss run's", "years_valued", valued, '0;0;"none"')
-        sheet.value("Shares reported are applied", "years_are_late", '=COUNTIF(years_shares,"<1")>0', WORD)
+        late = '=OR(development_shares_taken,COUNTIF(years_shares,"<1")>0)'
+        sheet.value("Shares reported are applied", "years_are_late", late, WORD)
     relative = 'IF(MIN([volume],years_renewal_volume)>0,[volume]/years_renewal_volume,"missing")'
     reported = first_of(
         ("COUNTIF(years_reported_years,[year])", "VLOOKUP([year],years_reported,2,FALSE)"),
@@ -221,7 +223,7 @@ def _record(sheet: Sheet) -> None:
         step("count", "Claims used", 'COUNTIFS(claims_years,[year],claims_used,">0")', AMOUNT, "counts"),
         step("scaled", "At the renewal's volume, in full", "[count]/[weight]", AMOUNT_2),
         step("square", "Weighted squared gap from the mean", square, AMOUNT_2, "squares"),
-        step("expected", "Expected from this year on, by the years before", expected, AMOUNT_2),
+        step("expected", "Expected from here, by earlier years", expected, AMOUNT_2),
         Calc(
             "chance",
             "Chance of so few",
