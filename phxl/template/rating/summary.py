@@ -2,18 +2,15 @@
 
 from phxl.template.kit import Calc, Chart, Field, Result, Sheet
 from phxl.template.kit.forms import AMOUNT, AMOUNT_2, DECIMAL_2, DECIMAL_3, PERCENT_1, PERCENT_2, WORD
-from phxl.template.kit.formulas import first_of, unless_blank, verdict
+from phxl.template.kit.formulas import first_of, unless_blank
 from phxl.template.rating import sizes
 from phxl.template.rating.shared import NO_CLAIMS, NO_PROFILE
 from phxl.template.working import summary
 
 _CHART_ROWS = 16
-_DEVELOPMENT = verdict(
-    (NO_CLAIMS, ""),
-    ("AND(years_are_late,years_are_grown)", "Shares reported and growth of open claims were applied."),
-    ("years_are_late", "Shares reported were applied."),
-    ("years_are_grown", "Growth of open claims was applied."),
-    otherwise="No development was applied.",
+_DEVELOPMENT = (
+    '=CHOOSE(1+years_are_late+2*years_are_grown,"No development was","Shares reported were",'
+    '"Growth of open claims was","Shares reported and growth of open claims were")&" applied."'
 )
 
 

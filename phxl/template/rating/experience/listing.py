@@ -43,8 +43,11 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
         }
         listed = "&".join(f'IF({cell.local}="","",", "&{cell.local})' for cell in also.values())
         sheet.value("Together", "listing_also", f"=MID({listed},3,999)", WORD, span=2)
-        closed = '=","&SUBSTITUTE(loss_run_closed," ","")&","'
+        closed = '=","&SUBSTITUTE(TRIM(loss_run_closed),", ",",")&","'
         sheet.value("Words for closed", "listing_closed", closed, WORD, span=2)
+        # The suggested growth is found on all claims, so with no statuses it applies to all.
+        unmarked = '=IF(development_growth_taken,"Open","")'
+        sheet.value("With none, claims are", "listing_unmarked", unmarked, WORD, span=2)
     with sheet.panel(11, 13, top):
         cap = _basis(sheet)
     sheet.skip()
@@ -121,27 +124,26 @@ def _sources(sheet: Sheet, table: Table, typed: Table, arguments: str, also: dic
     def whole(one: Table, key: str) -> Area:
         return one.at(key, -1).to(one.at(key, one.size))
 
-    def column(number: int | str, further: str = '""') -> str:
+    def column(number: int | str, further: str) -> str:
         return f"INDEX(PH_CLAIMS({arguments},{further}),0,{number})"
 
     def read(wanted: str, number: int | str, further: str = '""') -> str:
         return padded(wanted, column(number, further), table.size + 2)
 
     date, expenses, limit, state = (cell.local for cell in also.values())
-    amounts = whole(table, "amount").local
-    is_closed = f'ISNUMBER(SEARCH(","&SUBSTITUTE({column(4, state)}," ","")&",",listing_closed))'
-    # The suggested growth is found on all claims, so with no status it applies to all.
-    unknown = 'IF(development_growth_taken,"Open","")'
-    marks = f'IF({state}="",{unknown},IF({is_closed},"Closed","Open"))'
+    closed, unmarked = (sheet.names[name].local for name in ("listing_closed", "listing_unmarked"))
+    is_closed = f'ISNUMBER(SEARCH(","&{column(4, state)}&",",{closed}))'
+    marks = f'IF({state}="",{unmarked},IF({is_closed},"Closed","Open"))'
     from_run = {
         "claim": read("run_read", 1),
         "date": read("run_read", f'IF({date}="",2,4)', date),
         "amount": read("run_read", 3),
         "expenses": read(f'AND(run_read,{expenses}<>"")', 4, expenses),
         "limit": read(f'AND(run_read,{limit}<>"")', 4, limit),
-        "open": f'IF(ISNUMBER({amounts}),{marks},"")',
+        "open": f'IF(ISNUMBER({whole(table, "amount").local}),{marks},"")',
     }
     for key, formula in from_run.items():
+        # A plain reference would turn a blank into 0.
         own = '""' if key == "claim" else 'IF({0}="","",{0})'.format(whole(typed, key))
         sheet.arrays[whole(table, key)] = first_of(("loss_run_used", formula), otherwise=own)
         for index in (-1, table.size):

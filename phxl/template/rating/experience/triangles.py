@@ -1,5 +1,7 @@
 """The loss run's triangles, and the totals from which their link ratios come."""
 
+from xlsxwriter.utility import xl_col_to_name
+
 from phxl.template.kit import Calc, Sheet
 from phxl.template.kit.forms import AMOUNT, GENERAL, WHOLE, WORD
 from phxl.template.kit.formulas import padded, unless_blank
@@ -81,25 +83,27 @@ def _triangle(
 
 def _totals(sheet: Sheet, name: str, before: Area, after: Area) -> None:
     """For each age, over the years that were valued both then and a year later."""
-    both = 'INDEX(triangles_count,0,1),">"&(triangles_first-[age])'
-    now, then = f"INDEX({before.local},0,[age]+1)", f"INDEX({after.local},0,[age]+2)"
-    age = '=IF(COLUMNS([age<])<triangles_ages,COLUMNS([age<]),"")'
+
+    def column(triangle: Area, age: int) -> str:
+        letters = xl_col_to_name(triangle.left + age)
+        return f"{letters}${triangle.top + 2}:{letters}${triangle.bottom + 1}"
+
+    valued = f'{sheet.names["triangles_years"].local},">"&[skipped]'
+    each = range(1, sizes.YEARS + 1)
+    now = [f'SUMIFS({column(before, age)},{valued},{column(after, age + 1)},">=0")' for age in each]
+    then = [f"SUMIFS({column(after, age + 1)},{valued})" for age in each]
     sheet.table_across(
-        Calc("age", "Age", age, WHOLE),
-        Calc(
-            "from",
-            "At that age",
-            unless_blank("[age]", f'SUMIFS({now},{both},{then},">=0")'),
-            AMOUNT,
-            name=f"triangles_{name}_from",
-        ),
-        Calc(
-            "to",
-            "A year later",
-            unless_blank("[age]", f"SUMIFS({then},{both})"),
-            AMOUNT,
-            name=f"triangles_{name}_to",
+        Calc("age", "Age", '=IF(COLUMNS([age<])<triangles_ages,COLUMNS([age<]),"")', WHOLE),
+        Calc("skipped", "Years after", unless_blank("[age]", "triangles_first-[age]"), WHOLE),
+        *(
+            Calc(
+                key,
+                title,
+                [unless_blank("[age]", one) for one in sums],
+                AMOUNT,
+                name=f"triangles_{name}_{key}",
+            )
+            for key, title, sums in (("from", "At that age", now), ("to", "A year later", then))
         ),
         label_span=1,
-        size=sizes.YEARS,
     )
