@@ -2,11 +2,13 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from importlib.resources import files
 from io import BytesIO
 
 from phxl import __version__
 from phxl.functions import FUNCTIONS, WorksheetFunction
+from phxl.functions.arguments import Argument
 from phxl.libreoffice.extension.formulas import SERVICE
 
 _MANIFEST = """\
@@ -84,11 +86,23 @@ def build_extension(python: str) -> bytes:
     return content.getvalue()
 
 
+def _declared(function: WorksheetFunction) -> list[Argument]:
+    """In an array formula, Calc calls once for each cell of a range that falls among the repeated arguments.
+
+    So PH_EXPLAIN has a place of its own for each argument that another function can have.
+    """
+    if not (function.returns_table and function.arguments[-1].repeats):
+        return list(function.arguments)
+    *fixed, last = function.arguments
+    most = max(len(each.arguments) for each in FUNCTIONS.values())
+    return [*fixed, *[replace(last, repeats=False)] * most, last]
+
+
 def _method(function: WorksheetFunction) -> str:
     """An omitted `any` arrives as None."""
     parameters = ["[in] com::sun::star::beans::XPropertySet document"] + [
         f"[in] {'sequence<any>' if each.repeats else 'any'} argument{place}"
-        for place, each in enumerate(function.arguments, 1)
+        for place, each in enumerate(_declared(function), 1)
     ]
     result = "sequence< sequence<any> >" if function.returns_table else "any"
     return f"{result} {function.name}({', '.join(parameters)});"
@@ -101,7 +115,7 @@ def _help(function: WorksheetFunction) -> dict[str, object]:
         # The wizard calls every `any` optional.
         "arguments": [
             [each.name, each.help if each.optional else f"Required. {each.help}"]
-            for each in function.arguments
+            for each in _declared(function)
         ],
         "repeats": any(each.repeats for each in function.arguments),
         "returns_table": function.returns_table,

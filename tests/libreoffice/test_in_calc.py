@@ -54,7 +54,9 @@ def test_the_wizard_has_every_function_with_its_help(calc):
     for name, function in FUNCTIONS.items():
         summary, arguments = wizard[name]
         assert summary.startswith(function.summary)
-        for declared, (label, help) in zip(function.arguments, arguments, strict=True):
+        # PH_EXPLAIN lists its repeated argument several times.
+        listed = dict.fromkeys(map(tuple, arguments))
+        for declared, (label, help) in zip(function.arguments, listed, strict=True):
             assert label == declared.name
             assert help == ("" if declared.optional else "Required. ") + declared.help
 

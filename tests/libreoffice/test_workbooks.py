@@ -118,6 +118,15 @@ def test_a_pasted_loss_run_is_priced_as_by_phxl_calc(office, tmp_path):
     assert office.values("all_checks") == [["OK"]]
 
 
+def test_an_array_of_ph_explain_gets_a_later_range_whole(office, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "explained.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", [10, 20, 60])
+        sheet.write_array_formula("C1:D12", '{=PH_EXPLAIN("PH_FREQ_SEV","poisson(mean=2)",A1:A3,1,1)}')
+    office.open(tmp_path / "explained.xlsx")
+    assert ["Result", approx(60)] in office.values("C1:D12")
+
+
 @pytest.fixture
 def users_book(tmp_path):
     """As another program writes one: with bare names, and no results."""

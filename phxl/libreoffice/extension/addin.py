@@ -24,6 +24,8 @@ def _call(name: str, model: Any, *arguments: Any) -> Any:
     function = FUNCTIONS[name]
     if function["repeats"]:
         arguments = (*arguments[:-1], *(arguments[-1] or ()))
+        while function["returns_table"] and len(arguments) > 1 and arguments[-1] is None:
+            arguments = arguments[:-1]
     # A macro can call a function from no document.
     document = calling_document(model) if hasattr(model, "RuntimeUID") else None
     rows: list[list[Any]] = [[error_value("#N/A")]]
