@@ -23,7 +23,7 @@ _HEADINGS = {
 def lay_out(typed: Table) -> tuple[Sheet, Reading]:
     """The sheet, and the call that explains all that it takes from the loss run."""
     summary = "Working: each claim that is priced, trended, grown and capped"
-    sheet = Sheet("Listing", "Listing", summary, 13, dict.fromkeys(range(1, 14), 88))
+    sheet = Sheet("Listing", "Listing", summary, 14, dict.fromkeys(range(1, 15), 88))
     sheet.portrait = True
     top = sheet.row
     with sheet.panel(1, 4):
@@ -48,7 +48,7 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
         # The suggested growth is found on all claims, so with no statuses it applies to all.
         unmarked = '=IF(development_growth_taken,"Open","")'
         sheet.value("With none, claims are", "listing_unmarked", unmarked, WORD, span=2)
-    with sheet.panel(11, 13, top):
+    with sheet.panel(11, 14, top):
         cap = _basis(sheet)
     sheet.skip()
     table = _claims(sheet, cap)
@@ -78,8 +78,10 @@ def _claims(sheet: Sheet, cap: str) -> Table:
     """Where a step suits it, one array formula serves its column: that is much quicker to load."""
     of_date = "YEAR(listing_dates)-(MONTH(listing_dates)<claims_month)"
     year = f'=IF(ISNUMBER(listing_dates),IF(listing_dates>2200,{of_date},INT(listing_dates)),"")'
+    entries = "listing_dates&listing_amounts&listing_expenses&listing_limits&listing_open"
+    entered = f'=IF(ISERROR({entries}),1,--({entries}<>""))'
     state = verdict(
-        ("COUNTBLANK([date]:[open])=5", ""),
+        ("[entered]=0", ""),
         # This passes over text, errors and negative numbers alike.
         ('COUNTIF([date]:[limit],">=0")+COUNTBLANK([expenses]:[limit])<4', "Fix"),
     )
@@ -104,6 +106,7 @@ def _claims(sheet: Sheet, cap: str) -> Table:
         Calc("expenses", "Expenses", (), AMOUNT, name="listing_expenses"),
         Calc("limit", "Its policy limit", (), AMOUNT, name="listing_limits"),
         Calc("open", "Open or Closed", (), WORD, name="listing_open"),
+        Calc("entered", "In use", entered, AMOUNT_UNLESS_0, array=True),
         Calc("year", "Year", year, GENERAL, name="claims_years", array=True),
         Report("state", "Status", state, WORD, name="claims_states"),
         Calc("known", "Trended, before growth", known, AMOUNT_UNLESS_0, name="listing_known", array=True),
