@@ -77,7 +77,7 @@ def PH_CLAIMS(
     ] = "",
 ) -> Answer:
     """A loss run cut down to one row a claim, as a table that any function takes."""
-    read = read_loss_run(table, Named(amount, claim, year, valuation))
+    read = read_loss_run(table, Named(amount, claim, year, valuation, also))
     run, lowest = read.value, np.asarray(threshold).item()
     amounts = run.latest(run.figures)[run.with_amounts]
     # Payments in cents may add up to a rounding below a round threshold.

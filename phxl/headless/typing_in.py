@@ -34,6 +34,8 @@ def _names_a_file(text: str) -> bool:
 
 def _pasted(calculator: Calculator, reference: str, text: str, decimal: str | None, notes: list[str]) -> Rows:
     columns = read_source(text.removeprefix("@"), decimal, calculator.dates_from_1904)
+    if columns.hidden:
+        raise UsageError(columns.hidden.fault)
     notes += columns.notes
     headings = _headings(calculator.typed_rows(reference, height=2))
     area, width = calculator.area(reference), len(columns.rows[0])

@@ -46,7 +46,7 @@ def _claim(claimed: Value, value: float, what: str, size: float = 0.0) -> Claim:
 def claims(
     result: Rows, sheet: Sheet, amount: str, claim: str, year: str, valuation: str, lowest: float, also: str
 ) -> Iterator[Claim]:
-    run = read_loss_run(sheet, Named(amount, claim, year, valuation)).value
+    run = read_loss_run(sheet, Named(amount, claim, year, valuation, also)).value
     entries = _by_claim(run.history(run.figures))
     found = {key: _standing(entries[key], run.is_valuation) for key in run.with_amounts.tolist()}
     kept = [key for key, total in found.items() if total.value + total.error >= lowest]

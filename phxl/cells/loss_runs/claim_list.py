@@ -1,11 +1,9 @@
 """A loss run written out again, with one row a claim."""
 
-from collections.abc import Iterator
-
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import named_figures
 from phxl.cells.loss_runs.grouping import id_text
-from phxl.cells.loss_runs.naming import column_named, heading_key, is_blank_column
+from phxl.cells.loss_runs.naming import column_named, is_blank_column, listed_names
 from phxl.cells.loss_runs.reading import LossRun
 from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.tables.column import distinct, ranks
@@ -21,7 +19,7 @@ def claim_list(sheet: Sheet, run: LossRun, kept: Indices, also: str) -> list[lis
     if run.years is not None:
         columns.append([CLAIM_YEAR, *run.years[kept].tolist()])
     columns.append(["Claim amount", *run.latest(run.figures)[kept].tolist()])
-    columns += [[name.lstrip("+ "), *_carried(run, name, kept)] for name in _headings_in(run, also)]
+    columns += [[name.lstrip("+ "), *_carried(run, name, kept)] for name in listed_names(run.table, also)]
     return list(map(list, zip(*columns, strict=True)))
 
 
@@ -37,18 +35,6 @@ def _ids(sheet: Sheet, run: LossRun, rows: Indices) -> list[Cell]:
     if distinct(ranks(run.claim_column.keys[rows])) == rows.size:
         return cells
     return [f"{id_text(cell)} ({place})" for cell, place in zip(cells, places, strict=True)]
-
-
-def _headings_in(run: LossRun, also: str) -> Iterator[str]:
-    """A heading may itself hold a comma."""
-    known = {heading_key(column.heading.text) for column in run.table.columns}
-    parts = also.split(",")
-    while parts:
-        ends = range(len(parts), 0, -1)
-        end = next((end for end in ends if heading_key(",".join(parts[:end]).strip("+ ")) in known), 1)
-        name, parts = ",".join(parts[:end]).strip(), parts[end:]
-        if name.strip("+ "):
-            yield name
 
 
 def _carried(run: LossRun, name: str, kept: Indices) -> list[Cell]:

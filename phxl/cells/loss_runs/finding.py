@@ -4,9 +4,18 @@ from typing import NamedTuple
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import Figures, found_figures, named_figures
-from phxl.cells.loss_runs.naming import Named, column_named
+from phxl.cells.loss_runs.naming import Named, column_named, heading_key, listed_names
 from phxl.cells.tables.column import Column, distinct, paired
-from phxl.cells.tables.headings import OCCURRED, TRANSACTION, VALUATION, WEIGHTS, Role
+from phxl.cells.tables.headings import (
+    INCURRED,
+    OCCURRED,
+    OUTSTANDING,
+    PAID,
+    TRANSACTION,
+    VALUATION,
+    WEIGHTS,
+    Role,
+)
 from phxl.cells.tables.lists import refuse_curve
 from phxl.cells.tables.patterns import is_claim_id, is_time
 from phxl.cells.tables.roles import refuse_several_tables
@@ -25,6 +34,7 @@ class Fields(NamedTuple):
     """Under "none" the years are not shown, but still tell apart claims whose numbers start again."""
     valuation: Column | None
     """Only where it is named."""
+    carried: list[Column]
 
     @property
     def rest(self) -> Table:
@@ -38,13 +48,16 @@ def find_fields(table: Table, named: Named) -> Fields:
     claim, year, valuation = (column_named(table, argument, getattr(named, argument)) for argument in _ROLES)
     refuse_several_tables(table)
     figures = named_figures(table, named.amount) if named.amount else None
+    also = {heading_key(name.lstrip("+ ")) for name in listed_names(table, named.also)}
+    carried = [column for column in table.columns if heading_key(column.heading.text) in also]
     free = table.without(claim, year, valuation, *(figures.used if figures else ()))
     claim = claim if named.claim else _headed_claims(free)
     year = (year or next(iter(_headed_years(free)), None)) if named.year else _found_years(free, claim)
-    figures = figures or found_figures(free.without(claim, year), year)
+    extras = [one for one in carried if not one.heading.says(f"{INCURRED}|{PAID}|{OUTSTANDING}")]
+    figures = figures or found_figures(free.without(claim, year, *extras), year)
     if not (named.claim or claim or figures.across):
         claim = _shown_claims(table.without(*figures.used), figures.column, year, valuation)
-    return Fields(table, figures, claim, year, valuation)
+    return Fields(table, figures, claim, year, valuation, carried)
 
 
 def _headed_claims(table: Table) -> Column | None:

@@ -24,7 +24,7 @@ def group_rows(sheet: Sheet, fields: Fields, is_year_named: bool) -> tuple[Indic
 
     A number that comes again in another year is another claim, unless the valuations show a corrected year.
     """
-    table, figures, claim, year, valued = fields
+    table, figures, claim, year, valued, _ = fields
     if claim is None:
         return np.arange(table.rows.size), []
     ids = _ids(sheet, table, claim)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ class Named(NamedTuple):
     claim: str = ""
     year: str = ""
     valuation: str = ""
+    also: str = ""
 
 
 def heading_key(text: str) -> str:
@@ -92,3 +94,15 @@ def signed_names(table: Table, argument: str, text: str, known: set[str]) -> lis
         if end == len(rest):
             return terms
         sign, rest = 1 if rest[end] == "+" else -1, rest[end + 1 :]
+
+
+def listed_names(table: Table, also: str) -> Iterator[str]:
+    """The items of "Status, +ALAE". A heading may itself hold a comma."""
+    known = {heading_key(column.heading.text) for column in table.columns}
+    parts = also.split(",")
+    while parts:
+        ends = range(len(parts), 0, -1)
+        end = next((end for end in ends if heading_key(",".join(parts[:end]).strip("+ ")) in known), 1)
+        name, parts = ",".join(parts[:end]).strip(), parts[end:]
+        if name.strip("+ "):
+            yield name

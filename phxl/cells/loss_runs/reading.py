@@ -65,7 +65,7 @@ class LossRun:
 
 def read_loss_run(sheet: Sheet, named: Named) -> Understood[LossRun]:
     fields = find_fields(with_roles(headed_table(sheet.block, named)), named)
-    table, figures, claim, year, _ = fields
+    table, figures, claim, year, _, carried = fields
     claims, notes = group_rows(sheet, fields, is_year_named=bool(named.year))
     column, is_valuation = _timing(fields, claims, is_added=heading_key(named.valuation) == NONE)
     times = times_in(table, column) if column else figures.across
@@ -76,12 +76,14 @@ def read_loss_run(sheet: Sheet, named: Named) -> Understood[LossRun]:
     years = years_in(table, shown_year) if shown_year else None
     run = LossRun(table, figures, claim, claims, years, times, is_valuation)
     notes += _on_figures(run)
-    notes += table.notes_after([*figures.used, claim, year, column], harmless_beside(table, figures, year))
+    notes += table.notes_after(
+        [*figures.used, *carried, claim, year, column], harmless_beside(table, figures, year)
+    )
     return Understood(run, _account(run, shown_year), notes)
 
 
 def _timing(fields: Fields, claims: Indices, is_added: bool) -> Timing:
-    _, figures, claim, year, valuation = fields
+    _, figures, claim, year, valuation, _ = fields
     if valuation and figures.across:
         raise CellError(VALUE, f"valuation: the valuations are in {figures.across.name}: leave it blank")
     if valuation and claim is None and valuation.varies and not fields.rest.has_unique_ids:

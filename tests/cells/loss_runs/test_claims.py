@@ -26,11 +26,12 @@ def warnings(text, *names):
 
 
 def test_the_latest_valuation_with_a_threshold_and_further_columns():
-    assert PH_CLAIMS(RUN, "incurred", threshold=260, also="Status, +ALAE") == [
+    assert PH_CLAIMS(RUN, threshold=260, also="Status, +ALAE") == [
         ["Claim", "Claim year", "Claim amount", "Status", "ALAE"],
         ["A", 2021, 700, "Closed", 3],
         ["B", 2021, 260, "Open", 5],
     ]
+    assert PH_CLAIMS.work(RUN, None, None, None, None, None, "+ALAE").warnings == []
     assert PH_CLAIMS.work(RUN, "Incurred").method.startswith("6 rows became 3 claims")
 
 
