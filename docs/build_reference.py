@@ -6,10 +6,12 @@ from typing import Any
 from phxl import CellError
 from phxl.engine.measures import MEASURES
 from phxl.functions import FUNCTIONS, WorksheetFunction
+from phxl.functions.arguments import Argument
 from phxl.headless import evaluate
 
 PAGE = Path(__file__).with_name("functions.md")
 GROUPS = ["Pricing", "Calibration", "Measures", "Annual totals", "Loss runs", "Fitting", "Programmes", "Help"]
+ORDERED = sorted(FUNCTIONS.values(), key=lambda function: GROUPS.index(function.group))
 
 INTRODUCTION = """\
 # Function reference
@@ -43,14 +45,22 @@ def _table(header: list[str], rows: list[list[str]]) -> list[str]:
     return ["| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines] + [""]
 
 
+def _first_use(argument: Argument) -> str:
+    """The function under which an argument is described."""
+    alike = (argument.name, argument.help)
+    return next(one.name for one in ORDERED if alike in [(each.name, each.help) for each in one.arguments])
+
+
 def _entry(function: WorksheetFunction) -> list[str]:
     lines = [f"### {function.name}", "", f"`{_signature(function)}`", "", function.summary, ""]
     if function.formula:
         lines += [f"Definition: {function.formula}.", ""]
-    if function.arguments:
-        lines += _table(
-            ["Argument", "Meaning"], [[f"`{each.name}`", each.help] for each in function.arguments]
-        )
+    first_uses = {each.name: _first_use(each) for each in function.arguments}
+    if own := [each for each in function.arguments if first_uses[each.name] == function.name]:
+        lines += _table(["Argument", "Meaning"], [[f"`{each.name}`", each.help] for each in own])
+    for other in dict.fromkeys(name for name in first_uses.values() if name != function.name):
+        shared = ", ".join(f"`{name}`" for name, first in first_uses.items() if first == other)
+        lines += [f"As in [{other}](#{other.lower()}): {shared}.", ""]
     if function.name == "PH_MEASURE":
         measures = [[f"`{name}`", each.meaning, each.parameter] for name, each in MEASURES.items()]
         lines += _table(["Measure", "Meaning", "Parameter"], measures)
@@ -58,12 +68,16 @@ def _entry(function: WorksheetFunction) -> list[str]:
 
 
 def page() -> str:
-    ordered = sorted(FUNCTIONS.values(), key=lambda function: GROUPS.index(function.group))
     lines = [INTRODUCTION]
-    lines += _table(["Function", "Gives"], [[f"[{f.name}](#{f.name.lower()})", f.summary] for f in ordered])
+    links = [
+        [f"[{one.name}](#{one.name.lower()})" for one in ORDERED if one.group == group] for group in GROUPS
+    ]
+    lines += _table(
+        ["For", "Functions"], [[group, ", ".join(some)] for group, some in zip(GROUPS, links, strict=True)]
+    )
     for group in GROUPS:
         lines += [f"## {group}", ""]
-        lines += [line for function in ordered if function.group == group for line in _entry(function)]
+        lines += [line for function in ORDERED if function.group == group for line in _entry(function)]
     return "\n".join(lines)
 
 
