@@ -47,17 +47,17 @@ class History(NamedTuple):
         return self.times == latest[groups]
 
 
-def _known(above: Mask) -> Mask:
-    return np.pad(above[:, :-1], ((0, 0), (1, 0)))
+def _at_age_before(figures: Floats) -> Floats:
+    return np.pad(figures[:, :-1], ((0, 0), (1, 0)))
 
 
-# From the claims' amounts, whether each is above the attachment, and their losses to the layer.
+# From the claims' amounts, whether each is above the attachment, and their losses to the layer. A claim that
+# falls below the attachment lowers the count, so it must not lower the growth of known claims too.
 MEASURES: dict[str, Callable[[Floats, Mask, Floats], Floats | Mask]] = {
     "count": lambda amounts, above, losses: above,
     "loss": lambda amounts, above, losses: losses,
-    "amount": lambda amounts, above, losses: amounts * above,
-    "known_loss": lambda amounts, above, losses: losses * _known(above),
-    "known_amount": lambda amounts, above, losses: amounts * _known(above),
+    "known_before": lambda amounts, above, losses: _at_age_before(amounts * above) * above,
+    "known_after": lambda amounts, above, losses: amounts * above * (_at_age_before(amounts * above) > 0),
 }
 
 

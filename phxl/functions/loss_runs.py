@@ -25,6 +25,7 @@ from phxl.functions import arguments
 from phxl.functions.broadcasting import Answer
 from phxl.functions.registry import worksheet_function
 
+_UNUSABLE = "leave those diagonals out of any link ratio"
 _EXAMPLE = '{"Claim no","Year","Valuation","Incurred";"A",2021,2021,300;"A",2021,2022,700;"B",2022,2022,150}'
 
 
@@ -104,8 +105,8 @@ def PH_TRIANGLE(
         arguments.word(
             "a measure of a triangle",
             list(development.MEASURES),
-            'Of the claims above the attachment: their "count", their "loss" to the layer, or their whole'
-            ' "amount". "known_loss" and "known_amount" take those that were above it at the age before.',
+            'The "count" of claims above the attachment, or their "loss" to the layer. For growth,'
+            ' "known_before" and "known_after": a year earlier and now, the sum of those above it at both.',
         ),
     ],
     attachment: Annotated[Floats, arguments.number("The size of claim at which the layer starts.")],
@@ -166,15 +167,18 @@ def _trends(years: Floats, trend: float, to: float) -> Floats:
 
 
 def _on_valuations(times: Times, valued: Floats, first: float) -> Iterator[str]:
-    if missing := np.setdiff1d(np.arange(first, valued.max()), valued).tolist():
+    """The rating workbook tells these apart by their first words."""
+    if valued.min() > first:
         yield Caveat(
-            f"The run has no valuation in {listed([f'{year:.0f}' for year in missing])}. Claims are taken to"
-            " stand as before, or at 0, so leave those diagonals out of any link ratio."
+            f"valuation: The first is in {valued.min():.0f}. Before it claims count as 0, so {_UNUSABLE}."
         )
+    if missing := np.setdiff1d(np.arange(valued.min(), valued.max()), valued).tolist():
+        years = listed([f"{year:.0f}" for year in missing])
+        yield Caveat(f"valuation: There is none in {years}. Claims stand there as before, so {_UNUSABLE}.")
     if times.are_dates and np.ptp(valued):
         last, before = times.values.max(), times.values[valued < valued.max()].max()
         if np.diff(dates.months_of(np.array([before, last]))).item() % 12:
             yield Caveat(
-                f"The last valuation, {dates.date_text(last)}, is not a whole year after"
+                f"valuation: The last, {dates.date_text(last)}, is not a whole year after"
                 f" {dates.date_text(before)}, so the last diagonal is not like the others."
             )

@@ -81,6 +81,40 @@ def test_typed_claims_are_lifted_by_growth_only_if_no_share_is_given():
     assert book.get("years_frequency") == pytest.approx(8 / 4.5)
 
 
+def test_a_share_for_one_year_leaves_the_lifted_claims_of_the_others_and_their_expenses():
+    book = rated(
+        claims=[*CLAIMS, [2023, 0.9e6], [2024, 0.9e6]],
+        claims_open=[[None]] * len(CLAIMS) + [["Open"]] * 2,
+        years_growth=[[1, 3], [2, 3]],
+        years_valuation=2024,
+        years_reported=[[2024, 0.5]],
+        claims_treatment="Pro rata",
+        claims_expense_rate=0.1,
+    )
+    assert book.get("years_frequency") == pytest.approx(9 / 4.5)
+    assert first(book, "excess_loads") == pytest.approx(1.1)
+
+
+def test_a_claim_that_closes_at_nil_lowers_the_count_and_not_the_growth():
+    nil = [["G", 2023, 2023, "Open", 2e6], ["G", 2023, 2024, "Closed", 0]]
+    book = on_run(loss_run=RUN + nil)
+    assert filled(book, "development_count_ratios") == pytest.approx([1, 1.5])
+    assert filled(book, "development_growths") == pytest.approx(GROWTHS)
+
+
+def test_a_year_with_no_valuation_gives_no_suggestions():
+    book = on_run(loss_run=[row for row in RUN if row[2] != 2023], development_choice="Shares")
+    assert "A year has no valuation" in book.get("summary_status")
+    assert_stopped(book)
+
+
+def test_a_runs_expenses_may_be_blank_and_may_lift_a_small_claim():
+    run = [["Claim no", "Year", "Incurred", "ALAE"], ["A", 2022, 0.4e6, 2.4e6], ["B", 2023, 2e6, None]]
+    named = {"loss_run_amount": "Incurred", "loss_run_expenses": "ALAE"}
+    book = on_run(loss_run=run, claims_treatment="Included", claims_expense_rate=0.2, **named)
+    assert filled(book, "claims_used") == pytest.approx([2.8e6, 2.4e6])
+
+
 def test_a_link_ratio_a_tail_a_share_and_a_factor_can_each_be_typed_over():
     book = on_run(**BOTH, development_count_links=[[2]], development_growth_tail=1.2)
     assert filled(book, "years_shares") == pytest.approx([1, 2 / 3, 1 / 3])
@@ -143,7 +177,7 @@ MANY = [["Claim no", "Year", "Incurred"], *([f"C{n}", 2022 + n % 3, 1e6 + 7 * n 
         ({"loss_run_amount": "Paid"}, '"Paid"'),
         ({"loss_run_limit": "Limit"}, '"Limit"'),
         ({"loss_run": [[row[0], row[4]] for row in RUN if row[2] in ("Valuation", 2024)]}, "no year"),
-        ({"loss_run": MANY}, "Raise it"),
+        ({"loss_run": MANY}, "Raise the reporting threshold"),
         ({"loss_run_below": [["G"]]}, "too large"),
         ({"claims_first_year": 2023}, "of the Listing sheet"),
         ({"development_count_links": [["1,5x"]]}, "not a number above 0"),

@@ -61,7 +61,7 @@ def claims(
             columns[place] = {key: _standing(entries[key], run.is_valuation) for key in kept}
     for place, totals in columns.items():
         for key, row in zip(kept, result[1:], strict=True):
-            yield _claim(row[place], totals[key].value, "a claim's amount", totals[key].error / EXACT)
+            yield _claim(row[place] or 0.0, totals[key].value, "a claim's amount", totals[key].error / EXACT)
 
 
 def triangle(
@@ -84,16 +84,16 @@ def triangle(
     last = max(valued)
     cells: dict[tuple[float, int], list[float]] = defaultdict(list)
     for key, entries in _by_claim(history, valued).items():
-        origin, was_above = float(years[key]), False
+        origin, before = float(years[key]), None
         factor = (1 + trend) ** (trend_to - origin) if trend else 1.0
         for age in range(1, int(last - origin) + 2):
             stood = _standing([entry for entry in entries if entry[2] < origin + age], run.is_valuation)
             size = stood.value * factor
             is_above = size > attachment + stood.error * factor
-            if was_above if measure.startswith("known") else is_above:
-                loss = min(max(size - attachment, 0.0), limit)
-                cells[origin, age].append(1.0 if measure == "count" else loss if "loss" in measure else size)
-            was_above = is_above
+            if is_above and not (measure.startswith("known") and before is None):
+                figures = {"count": 1.0, "loss": min(size - attachment, limit), "known_before": before or 0.0}
+                cells[origin, age].append(figures.get(measure, size))
+            before = size if is_above else None
     # A layer's loss is a difference, and keeps the rounding of the claim.
     rounding = 0.0 if measure == "count" else _ROUNDING * float(abs(history.amounts).sum()) / EXACT
     for origin, row in enumerate(result[1:], int(years.min())):

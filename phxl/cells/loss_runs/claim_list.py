@@ -1,13 +1,16 @@
 """A loss run written out again, with one row a claim."""
 
+import numpy as np
+
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import named_figures
 from phxl.cells.loss_runs.grouping import id_text
 from phxl.cells.loss_runs.naming import column_named, is_blank_column, listed_names
 from phxl.cells.loss_runs.reading import LossRun
 from phxl.cells.loss_runs.sheet import Sheet
+from phxl.cells.loss_runs.times import years_in
 from phxl.cells.tables.column import distinct, ranks
-from phxl.cells.tables.headings import CLAIM_YEAR
+from phxl.cells.tables.headings import CLAIM_YEAR, Role
 from phxl.cells.tables.labels import possible_summaries
 from phxl.cells.values import Cell, quoted
 from phxl.engine.numerics import Indices
@@ -39,15 +42,21 @@ def _ids(sheet: Sheet, run: LossRun, rows: Indices) -> list[Cell]:
 
 def _carried(run: LossRun, name: str, kept: Indices) -> list[Cell]:
     if is_blank_column(run.table, name.lstrip("+ ")):
-        return [0.0 if name.startswith("+") else ""] * kept.size
+        return [""] * kept.size
     if name.startswith("+"):
         figures = named_figures(run.table, name[1:], "also")
         if figures.values.shape != run.figures.values.shape:
             raise CellError(VALUE, f"also: {quoted(name)} is not given at the same ages as the amount")
-        return run.latest(figures)[kept].tolist()
+        given = run.latest(figures._replace(values=np.where(np.isnan(figures.values), np.nan, 1.0)))
+        return np.where(given > 0, run.latest(figures).astype(object), "")[kept].tolist()
     if (column := column_named(run.table, "also", name)) is None:
         return [""] * kept.size
     rows = run.last_rows[kept]
-    numbers = column.dates[0] if len(column.dates) == 1 and column.labels else column.numbers
+    if len(column.dates) == 1 and (column.labels or column.role in (Role.DATE, Role.YEAR)):
+        numbers = column.dates[0]
+    else:
+        numbers = (
+            years_in(run.table, column) if column.role is Role.YEAR and not column.dates else column.numbers
+        )
     pairs = zip(numbers[rows].tolist(), column.codes[rows].tolist(), strict=True)
     return [number if number == number else column.words[code] if code else "" for number, code in pairs]

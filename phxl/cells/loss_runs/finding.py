@@ -7,10 +7,7 @@ from phxl.cells.loss_runs.amounts import Figures, found_figures, named_figures
 from phxl.cells.loss_runs.naming import Named, column_named, heading_key, listed_names
 from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import (
-    INCURRED,
     OCCURRED,
-    OUTSTANDING,
-    PAID,
     TRANSACTION,
     VALUATION,
     WEIGHTS,
@@ -53,8 +50,7 @@ def find_fields(table: Table, named: Named) -> Fields:
     free = table.without(claim, year, valuation, *(figures.used if figures else ()))
     claim = claim if named.claim else _headed_claims(free)
     year = (year or next(iter(_headed_years(free)), None)) if named.year else _found_years(free, claim)
-    extras = [one for one in carried if not one.heading.says(f"{INCURRED}|{PAID}|{OUTSTANDING}")]
-    figures = figures or found_figures(free.without(claim, year, *extras), year)
+    figures = figures or found_figures(free.without(claim, year), year)
     if not (named.claim or claim or figures.across):
         claim = _shown_claims(table.without(*figures.used), figures.column, year, valuation)
     return Fields(table, figures, claim, year, valuation, carried)

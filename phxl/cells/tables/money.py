@@ -101,5 +101,5 @@ def is_money(column: Column, amounts: Column, years: Column | None) -> bool:
 
 
 def _is_part(amounts: Column) -> bool:
-    """What is paid is seldom a whole claim, so more is needed to excuse the numbers beside it."""
-    return amounts.heading.says(f"{PAID}|{OUTSTANDING}")
+    """These are seldom a whole claim, so more is needed to excuse the numbers beside them."""
+    return amounts.heading.says(f"{PAID}|{OUTSTANDING}|alae|expenses?|costs|recover\\w+")

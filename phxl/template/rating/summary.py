@@ -18,7 +18,7 @@ def lay_out(tower: Chart, tail: Chart) -> Sheet:
     widths = dict.fromkeys(range(2, 13), 92) | {1: 124, 4: 124}
     sheet = summary.page("Indicated premiums", "claims_renewal_year", 12, widths)
     sheet.portrait = True
-    summary.status(sheet, "run")
+    summary.status(sheet, "development")
     _premiums(sheet)
     _losses(sheet)
     sheet.skip()

@@ -26,12 +26,12 @@ def warnings(text, *names):
 
 
 def test_the_latest_valuation_with_a_threshold_and_further_columns():
-    assert PH_CLAIMS(RUN, threshold=260, also="Status, +ALAE") == [
+    assert PH_CLAIMS(RUN, "incurred", threshold=260, also="Status, +ALAE") == [
         ["Claim", "Claim year", "Claim amount", "Status", "ALAE"],
         ["A", 2021, 700, "Closed", 3],
         ["B", 2021, 260, "Open", 5],
     ]
-    assert PH_CLAIMS.work(RUN, None, None, None, None, None, "+ALAE").warnings == []
+    assert PH_CLAIMS.work(RUN, "Incurred", None, None, None, None, "+ALAE").warnings == []
     assert PH_CLAIMS.work(RUN, "Incurred").method.startswith("6 rows became 3 claims")
 
 
@@ -67,6 +67,12 @@ def test_layouts(text, names, right):
     assert amounts(text, *names) == right
 
 
+def test_further_columns_keep_their_blanks_and_give_dates_as_numbers():
+    cells = rows("Claim no,DOL,Paid,Fees\nA,20230630,5,\nB,20230701,6,0")
+    found = PH_CLAIMS(cells, "Paid", also="+Fees, DOL")
+    assert [row[3:] for row in found[1:]] == [["", 45107], [0, 45108]]
+
+
 def test_dates_as_xlwings_gives_them():
     cells = [["Claim no", "DOL", "Paid"], ["A", datetime(2021, 3, 4), 5], ["A", datetime(2021, 3, 4), 6]]
     assert PH_CLAIMS(cells)[1] == ["A", 2021, 11]
@@ -100,6 +106,7 @@ def test_dates_as_xlwings_gives_them():
         ("Claim no,Total incurred,Paid 2022,Paid 2023\nA,400,30,150", (), '"Total incurred"'),
         ("Claim no,Date,Payment,O/S\nA,2022-03-04,1,9\nA,2022-07-19,9,0", ("Payment + O/S",), "to a balance"),
         ("Claim no,Payment date,Payment\nA,2022-03-04,1", (None, None, None, "Payment date"), "add up"),
+        ("Claim no,Damages,ALAE\nA,1200,150\nB,900,120\nC,2000,250", (), '"Damages"'),
         ("Rate,Loss\n0.1,5\n0.2,3", (), "would lose"),
     ],
 )
@@ -141,9 +148,8 @@ def test_the_parts_of_incurred_draw_no_warning():
     [
         ("count", [1, 1, 2]),
         ("loss", [100, 400, 460]),
-        ("amount", [300, 800, 960]),
-        ("known_loss", [0, 400, 400]),
-        ("known_amount", [0, 800, 700]),
+        ("known_before", [0, 300, 800]),
+        ("known_after", [0, 800, 700]),
     ],
 )
 def test_measures_of_a_triangle(measure, first_year):
@@ -171,5 +177,5 @@ def test_what_a_triangle_cannot_be_made_of():
 def test_uneven_valuations_draw_a_warning():
     cells = rows("Claim no,Year,As at,Incurred\nA,2020,2021-12-31,5\nA,2020,2022-09-30,6")
     missing, short = PH_TRIANGLE.work(cells, "loss", 0).warnings
-    assert "no valuation in 2020" in missing
+    assert "first is in 2021" in missing
     assert "2022-09-30" in short

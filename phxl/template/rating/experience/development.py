@@ -48,9 +48,9 @@ _ADVICE = (
         "Note: your link ratios are not in the price until you take the suggestions",
     ),
     (
-        'AND(development_shares_taken,history_warnings<>"",history_warnings<>run_warnings)',
+        'AND(development_shares_taken,triangles_warnings<>"")',
         "Note: check how the triangles were made",
-        '". "&history_warnings',
+        '". "&triangles_warnings',
     ),
 )
 
@@ -70,18 +70,21 @@ def lay_out() -> Sheet:
     lack = verdict(
         ("NOT(run_read)", "There is no loss run that can be read"),
         ("NOT(history_read)", "=history_cause"),
+        ("history_has_gap", "A year has no valuation, so the link ratios would mislead"),
         (f"triangles_ages>{sizes.YEARS}", f"The run spans over {sizes.YEARS} years"),
         ("MAX(listing_dates)>2200", "The triangles have calendar years, so name a column of treaty years"),
         otherwise="",
     )
     sheet.text("If there are none, why", "development_lack", lack, 2)
+    priced = '=TRIM(run_warnings&IF(development_shares_taken," "&triangles_warnings,""))'
+    sheet.text("Warnings on what is priced", "development_warnings", priced, 2)
     sheet.note(
         "There are two ways to develop a layer, and using both would count the same thing twice. The price "
         "can take only the second, which serves every layer. Its shares reported allow for claims that will "
-        "grow past the threshold, so growth is found on, and applied to, only those already above it. It is "
-        "found on closed claims too, so it is on the low side if you mark which are open. An entry on the "
-        "Years sheet replaces the suggestion for its year or age. In the averages, a year counts as its "
-        "volume times the share of it that is developed."
+        "grow past the threshold, so growth is applied only to those already above it. It is found on those "
+        "that stay above it, closed ones too, so it is on the low side if you mark which are open. "
+        "An entry on the Years sheet replaces the suggestion for its year or age. In the averages, a "
+        "year counts as its volume times the share of it that is developed."
     )
     _by_year(sheet)
     _links(sheet)

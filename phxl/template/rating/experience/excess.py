@@ -31,7 +31,7 @@ def _totals() -> list[Field]:
     def expenses_above(point: str) -> str:
         # Adding 1 to a loss of 0 avoids dividing by it, and it is above no layer.
         share = f"(claims_losses>{point})*(1-{point}/(claims_losses+(claims_losses=0)))"
-        return f"IF({_PRO_RATA},SUMPRODUCT({share},claims_trended_expenses),0)"
+        return f"IF({_PRO_RATA},SUMPRODUCT({share}*ISNUMBER(claims_used),claims_trended_expenses),0)"
 
     load = first_of(
         ('[@views_attachments]=""', '""'),

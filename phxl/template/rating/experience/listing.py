@@ -29,7 +29,9 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
     with sheet.panel(1, 4):
         sheet.heading("Asked of the loss run")
         asked = [sheet.value(key.capitalize(), "", f'=loss_run_{key}&""', WORD, span=2) for key in _COLUMNS]
-        asked.append(sheet.value("Threshold", "", "=claims_reporting_threshold", AMOUNT, span=2))
+        # A small claim may pass the threshold with its expenses.
+        lowest = '=IF(AND(claims_included,loss_run_expenses<>""),0,claims_reporting_threshold)'
+        asked.append(sheet.value("Threshold", "", lowest, AMOUNT, span=2))
         sheet.heading("Where a faulty claim is looked for")
         place = '=IF(loss_run_used," of the Listing sheet","")'
         sheet.value("Sheet, if not Claims", "listing_place", place, WORD, span=2)
@@ -96,8 +98,9 @@ def _claims(sheet: Sheet, cap: str) -> Table:
         otherwise="claims_losses*claims_expense_rate",
     )
     whole = "([loss:]+[costs:]*claims_included)"
-    # Shares reported already allow for the claims that will grow past the threshold.
-    lifted = f"IF(years_are_late,{whole}*[known:]<=claims_threshold*[loss:],FALSE)"
+    # A year's share reported already allows for the claims that will grow past the threshold.
+    is_late = "development_shares_taken+(SUMIF(years_list,claims_years,years_shares)<1)"
+    lifted = f"({is_late})*({whole}*[known:]<=claims_threshold*[loss:])"
     used = f'=IF({whole}>claims_threshold,IF({lifted},"",{whole}),"")'
     return sheet.table(
         Calc("claim", "Claim", (), WORD, name="listing_claims", total=" "),

@@ -36,7 +36,7 @@ _FAULTS = (
     ),
     (
         _if_used("ISNUMBER(listing_beyond)"),
-        f"Fix: over {sizes.CLAIMS:,} claims reach the reporting threshold. Raise it, on the Claims sheet",
+        f"Fix: over {sizes.CLAIMS:,} claims are taken. Raise the reporting threshold, or drop small ones",
     ),
 )
 _ADVICE = (
@@ -59,9 +59,10 @@ def lay_out() -> Sheet:
         _column(sheet, "Year or date of loss", "year", "The year that the claim belongs to.")
         _column(sheet, "Valuation", "valuation", "A date, a year or an age. Enter none if the rows add up.")
         sheet.value("It is priced", "loss_run_used", "=COUNTA(loss_run)>0", WORD)
-        sheet.result("Rows, below the headings", "loss_run_rows", "=MAX(loss_run_height-1,0)", AMOUNT)
+        rows = '=IF(run_read,VALUE(SUBSTITUTE(LEFT(run_method,FIND(" ",run_method)-1),",","")),0)'
+        sheet.result("Rows of data", "loss_run_rows", rows, AMOUNT)
         claims = "=IF(loss_run_used,COUNT(listing_amounts),0)"
-        sheet.result("Claims that reach the reporting threshold", "loss_run_claims", claims, AMOUNT)
+        sheet.result("Claims taken, from the reporting threshold up", "loss_run_claims", claims, AMOUNT)
     with sheet.panel(7, 11, top):
         sheet.heading("Its other headings, to use them")
         _column(sheet, "Expenses (ALAE)", "expenses", "It may be a sum. Leave it out of the amount.")
@@ -69,6 +70,8 @@ def lay_out() -> Sheet:
         _column(sheet, "Open or closed", "state", "Only open claims grow.")
         hint = "With commas between them. A claim with any other status is open."
         sheet.input("Words for closed", "loss_run_closed", "Closed, C, Settled", WORD, rules.TEXT, hint, 2)
+        opened = '=IF(loss_run_state="","n/a",COUNTIF(listing_open,"Open"))'
+        sheet.value("Claims that count as open", "loss_run_open", opened, AMOUNT)
         for label, name, line in (("Rows in use", "height", "ROW"), ("Columns in use", "width", "COLUMN")):
             last = f"SUMPRODUCT(MAX((1-ISBLANK(loss_run))*{line}(loss_run)))-{line}(INDEX(loss_run,1,1))+1"
             sheet.value(label, f"loss_run_{name}", f"=IF(loss_run_used,{last},0)", WHOLE)

@@ -40,9 +40,9 @@ def lay_out() -> Sheet:
     title = '="Loss to "&IF(development_has_layer,INDEX(programme_labels,development_layer),"the layer")'
     losses = _triangle(sheet, title, "loss", "development_foot,development_limit", "development_has_layer")
     _totals(sheet, "loss", losses, losses)
-    amounts = _triangle(sheet, "Whole amounts of the claims above the threshold", "amount")
-    known = _triangle(sheet, "Whole amounts of those that were above it at the age before", "known_amount")
-    _totals(sheet, "growth", amounts, known)
+    before = _triangle(sheet, "Claims above it at this age and the last: their amounts then", "known_before")
+    after = _triangle(sheet, "The same claims: their amounts now", "known_after")
+    _totals(sheet, "growth", before, after, shift=1)
     return sheet
 
 
@@ -57,8 +57,13 @@ def _basis(sheet: Sheet) -> None:
     cells = "triangles_count_cells"
     seen = f"MIN(IF(ISNUMBER({cells}),IF({cells}>0,triangles_years+triangles_count_ages-1)))"
     sheet.arrays[first] = f"=IF(history_starts_late,{seen},MIN(triangles_years))"
-    late = '=ISNUMBER(FIND("no valuation in "&MIN(triangles_years),history_warnings))'
-    sheet.value("It is after the first year", "history_starts_late", late, WORD)
+    own = 'IFERROR(MID(history_warnings,FIND("valuation: ",history_warnings),999),"")'
+    sheet.text("Warnings on the valuations", "triangles_warnings", f"={own}", 4)
+    for label, name, words in (
+        ("They start after the first year", "history_starts_late", "The first is in"),
+        ("A later year has none", "history_has_gap", "There is none in"),
+    ):
+        sheet.value(label, name, f'=ISNUMBER(FIND("{words}",triangles_warnings))', WORD)
 
 
 def _triangle(
@@ -81,8 +86,8 @@ def _triangle(
     return area
 
 
-def _totals(sheet: Sheet, name: str, before: Area, after: Area) -> None:
-    """For each age, over the years that were valued both then and a year later."""
+def _totals(sheet: Sheet, name: str, before: Area, after: Area, shift: int = 0) -> None:
+    """For each age, over the years valued both then and a year later. `before` may be `shift` ages on."""
 
     def column(triangle: Area, age: int) -> str:
         letters = xl_col_to_name(triangle.left + age)
@@ -90,7 +95,7 @@ def _totals(sheet: Sheet, name: str, before: Area, after: Area) -> None:
 
     valued = f'{sheet.names["triangles_years"].local},">"&[skipped]'
     each = range(1, sizes.YEARS + 1)
-    now = [f'SUMIFS({column(before, age)},{valued},{column(after, age + 1)},">=0")' for age in each]
+    now = [f'SUMIFS({column(before, age + shift)},{valued},{column(after, age + 1)},">=0")' for age in each]
     then = [f"SUMIFS({column(after, age + 1)},{valued})" for age in each]
     sheet.table_across(
         Calc("age", "Age", '=IF(COLUMNS([age<])<triangles_ages,COLUMNS([age<]),"")', WHOLE),

@@ -154,8 +154,8 @@ def _tables(sheet: Sheet) -> None:
             "is not listed is taken as complete.",
             "Growth: the factor that takes an open claim of that age to its final value. Older claims, and "
             "those not marked Open, stay as they are.",
-            "The shares allow for claims that will grow past the threshold. So with both tables, a claim "
-            "that only growth lifts over it is not counted.",
+            "The shares allow for claims that will grow past the threshold. So in a year with a share, a "
+            "claim that only growth lifts over it is not counted.",
             "If you take the suggestions on the Development sheet, they serve for the years and ages that "
             "are not listed here.",
         ):
