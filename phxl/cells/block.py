@@ -7,22 +7,24 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from operator import iadd
 from types import NoneType
 
 import numpy as np
 
 from phxl.cell_error import CellError
-from phxl.cells.numbers import parse_column, read_number
+from phxl.cells.numbers import number_text, parse_column, read_number
 from phxl.cells.values import COM_ERROR_RANGE, Cell, Rows, as_rows, error_code, is_blank, is_range
 from phxl.engine.numerics import Floats, Indices, Mask
 
 Place = tuple[int, int]
 _NUMBER_OR_BLANK = {float, int, np.float64, NoneType}
 _BOOLEANS = {bool, np.bool_}
-# Few enough cells to stay in the processor's cache, so that one heading slows only its own batch.
+# Few enough cells to stay in the processor's cache.
 _BATCH_CELLS = 16384
+# Words slow the batch that they are in, so the headings have a short one.
+_HEAD_ROWS = 16
 # With fewer rows than this, a pass for each column costs more than it saves.
 _TALL_BATCH = 64
 
@@ -63,6 +65,13 @@ class Block:
     def words_in(self, row: int) -> dict[int, Cell]:
         """By column."""
         return {at: self.words[self.codes[row, at]] for at in np.flatnonzero(self.codes[row]).tolist()}
+
+    def texts_in(self, row: int) -> dict[int, str]:
+        """Its words and its numbers."""
+        cells = {
+            at: number_text(self.numbers[row, at]) for at in np.flatnonzero(self.is_number[row]).tolist()
+        }
+        return {at: str(cell) for at, cell in sorted((cells | self.words_in(row)).items())}
 
     @staticmethod
     def picker(rows: Indices) -> slice | Indices:
@@ -110,8 +119,9 @@ def read_block(value: Cell) -> Block:
     codes = np.zeros(numbers.shape, np.intp, order="F")
     sorter = _Sorter()
     step = max(_BATCH_CELLS // width, 1)
-    for start in range(0, len(rows), step):
-        batch = slice(start, start + step)
+    first = min(_HEAD_ROWS, step)
+    for start, end in pairwise([0, *range(first, len(rows), step), len(rows)]):
+        batch = slice(start, end)
         sorter.sort(_flattened(rows, batch, width), numbers[batch], codes[batch])
     return sorter.block(numbers, codes)
 

@@ -74,7 +74,7 @@ def evaluate_formula(
         if columns.hidden and not columns.hidden.places <= places:
             raise UsageError(columns.hidden.fault)
         _tell(columns.notes)
-    result = evaluate(formula, named)
+    result = evaluate(formula, named, lambda warning: _tell([warning]))
     print(json.dumps(for_json(result)) if as_json else as_text(result))
     if errors_in(result):
         _tell_errors("", result, beside_value=not as_json)

@@ -50,6 +50,12 @@ def test_a_model_s_mean_beside_its_samples():
     assert '"SampleId" holds -1 and 1' in message
 
 
+def test_paid_beside_a_reserve_that_is_not_taken():
+    rows = [["Year", "Paid", "Outstanding"], [2021, 310, 0], [2022, 255, 420], [2023, 190, 600]]
+    ((_, _, message),) = faults({"M1": "=PH_XOL(K1,A1:B4,K2,K3,K4)"}, rows)
+    assert '"Outstanding" shows that what is paid is not the whole claim' in message
+
+
 def test_columns_of_a_list_of_claims_are():
     assert faults({"M1": "=PH_XOL(K1,C1:D4,K2,K3,K4)"}, [RUN[row] for row in (0, 3, 5, 6)]) == []
 

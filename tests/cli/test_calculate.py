@@ -167,3 +167,15 @@ def test_bad_usage(calc, arguments, cause):
     status, out, messages = calc(*arguments)
     assert (status, out) == (2, "")
     assert cause in messages
+
+
+def test_eval_warns_of_what_is_left_out_and_refuses_to_hide_valuations(phxl):
+    Path("run.csv").write_text(
+        "Claim no,As at,Paid,Incurred\nA,2022,100,300\nA,2023,200,500\nB,2023,50,400\n"
+    )
+    status, out, err = phxl("eval", '=PH_MEAN(PH_CLAIMS(run,"Paid"),1)', "--range", "run=run.csv")
+    assert (status, float(out)) == (0, 125)
+    assert 'Warning from PH_CLAIMS: The numbers under "Incurred"' in err
+    status, _, err = phxl("eval", "=PH_MEAN(losses,1)", "--range", "losses=run.csv:Incurred")
+    assert status == 2
+    assert '"As at"' in err

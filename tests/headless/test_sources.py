@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phxl.files import UsageError
-from phxl.functions import PH_MEAN, PH_SURVIVAL, PH_XOL
+from phxl.functions import PH_CLAIMS, PH_MEAN, PH_SURVIVAL, PH_XOL
 from phxl.headless.datafiles import read_source
 from tests.headless.workbooks import build
 
@@ -237,6 +237,11 @@ def test_picking_columns_does_not_hide_valuations(read):
 )
 def test_picking_a_column_does_not_hide_currencies_or_a_curve(read, text, words):
     assert words in read(text).hidden.fault
+
+
+def test_a_triangle_keeps_its_ages_as_headers(read):
+    found = read("Large claims\nRef,Year,12,24\nA,2021,3,5\nB,2022,4,\n", None)
+    assert [row[-1] for row in PH_CLAIMS(found.as_range())[1:]] == [5, 4]
 
 
 def test_claim_numbers_keep_their_digits(read):

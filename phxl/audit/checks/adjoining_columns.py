@@ -12,8 +12,10 @@ from phxl.audit.structure.model import Model
 from phxl.audit.values.subjects import Subject
 from phxl.cell_error import CellError
 from phxl.cells.block import read_block
+from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, Role
 from phxl.cells.tables.roles import read_roles
 from phxl.cells.tables.selection import doubt_hidden
+from phxl.cells.tables.table import names
 from phxl.functions import FUNCTIONS
 from phxl.headless.workbook.address import Area, Cell
 from phxl.headless.workbook.book import Rows
@@ -84,4 +86,10 @@ def _doubt(rows: Rows, taken: range) -> str:
         table = read_roles(read_block(rows))
         if not table.block.transposed and (doubt := doubt_hidden(table, taken)):
             return f"{doubt.fault}: {doubt.cure}"
+        money = table.having(Role.AMOUNT)
+        rest = [
+            one for one in money if one.index not in taken and one.heading.says(f"{OUTSTANDING}|{INCURRED}")
+        ]
+        if rest and [one.heading.says(PAID) for one in money if one.index in taken] == [True]:
+            return f"{names(rest)} shows that what is paid is not the whole claim: price the incurred amounts"
     return ""

@@ -1,6 +1,6 @@
 """The figures of a loss run: one column, several added and subtracted, or a triangle of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,14 +15,19 @@ from phxl.cells.loss_runs.naming import (
     signed_names,
 )
 from phxl.cells.loss_runs.times import Times, series_across, years_in
-from phxl.cells.tables.amounts import find_amounts, no_amounts
+from phxl.cells.tables.amounts import SUM_ROUNDING, find_amounts, no_amounts
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import INCURRED, OUTSTANDING, PAID, Role, read_heading
 from phxl.cells.tables.money import cannot_be_money, is_money, refuse_currencies, refuse_money_left_out
 from phxl.cells.tables.table import Table
+from phxl.cells.understood import Caveat
 from phxl.cells.values import listed, quoted
 from phxl.engine.errors import LARGEST_PARAMETER
 from phxl.engine.numerics import Floats
+
+_ROWS_FITTED = 2000
+# Subtotals beside their own parts share a weight of 1 among them.
+_LEAST_WEIGHT = 0.05
 
 
 class Figures(NamedTuple):
@@ -32,6 +37,7 @@ class Figures(NamedTuple):
     used: Sequence[Column]
     column: Column
     """The last of `values` in each row, under a heading that says how they were made."""
+    notes: Sequence[str] = ()
 
 
 def named_figures(table: Table, amount: str, argument: str = "amount") -> Figures:
@@ -48,7 +54,17 @@ def named_figures(table: Table, amount: str, argument: str = "amount") -> Figure
             terms.append((sign, [column], None))
     if not terms:
         raise no_such_heading(table, argument, names[0][1])
-    return _added(table, terms, amount)
+    return _added(table, terms, amount)._replace(notes=list(_on_terms(terms)))
+
+
+def _on_terms(terms: Sequence[tuple[int, Sequence[Column], Times | None]]) -> Iterator[str]:
+    added = [columns[0] for sign, columns, _ in terms if sign > 0]
+    wholes = [one for one in added if one.heading.says(INCURRED)]
+    for part in [one for one in added if one.heading.says(f"{PAID}|{OUTSTANDING}")] if wholes else ():
+        yield Caveat(f"{part.name} is added to {wholes[0].name}, which may include it already.")
+    for sign, (column, *_), _ in terms:
+        if sign < 0 and (column.numbers < 0).any() and not (column.numbers > 0).any():
+            yield Caveat(f"{column.name} is negative, so subtracting it adds to the claims.")
 
 
 def found_figures(table: Table, years: Column | None) -> Figures:
@@ -118,4 +134,21 @@ def harmless_beside(table: Table, figures: Figures, years: Column | None) -> lis
     is_whole = heading.says(f"{INCURRED}|total") or (heading.says(PAID) and heading.says(OUTSTANDING))
     is_whole &= heading.says(OUTSTANDING) or not heading.says(PAID)
     amounts = replace(figures.column, heading=read_heading("incurred")) if is_whole else figures.column
-    return [one for one in table.having(Role.AMOUNT, Role.UNKNOWN) if cannot_be_money(one, amounts, years)]
+    others = table.without(*figures.used).having(Role.AMOUNT, Role.UNKNOWN)
+    return [one for one in others if cannot_be_money(one, amounts, years)] + _parts(figures.column, others)
+
+
+def _parts(total: Column, others: list[Column]) -> list[Column]:
+    """The smaller columns of which it is made in every row, whatever their signs."""
+    whole = np.nan_to_num(total.numbers[:_ROWS_FITTED])
+    smaller = [one for one in others if np.nansum(one.numbers[:_ROWS_FITTED]) <= whole.sum()]
+    figures = np.nan_to_num([one.numbers[:_ROWS_FITTED] for one in smaller]).T
+    if not 1 < len(smaller) < whole.size / 2 or np.abs(figures).max() > LARGEST_PARAMETER:
+        return []
+    weights = np.linalg.lstsq(figures, whole, rcond=1e-6)[0]
+    is_made_up = np.allclose(figures @ weights, whole, SUM_ROUNDING, SUM_ROUNDING * np.abs(whole).mean())
+    return [
+        one
+        for one, weight in zip(smaller, weights, strict=True)
+        if is_made_up and abs(weight) > _LEAST_WEIGHT
+    ]

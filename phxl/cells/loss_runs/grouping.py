@@ -8,7 +8,7 @@ from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.loss_runs.times import years_in
 from phxl.cells.numbers import number_text
 from phxl.cells.tables.column import Column, distinct, paired, ranks
-from phxl.cells.tables.headings import VALUATION, Role
+from phxl.cells.tables.headings import OCCURRENCE, VALUATION, Role
 from phxl.cells.tables.patterns import is_revalued_yearly, restarts
 from phxl.cells.tables.table import Table
 from phxl.cells.understood import Caveat
@@ -45,6 +45,19 @@ def group_rows(sheet: Sheet, fields: Fields, is_year_named: bool) -> tuple[Indic
         )
     note = f"The same {claim.name} is in several years, and is taken as another claim in each."
     return by_year, [] if is_expected else [Caveat(note)]
+
+
+def on_occurrences(fields: Fields, claims: Indices) -> list[str]:
+    """Most treaties add up the claimants of one accident."""
+    notes: list[str] = []
+    for column in fields.rest.having(Role.ID, saying=OCCURRENCE):
+        events = paired(fields.year.as_years.keys, column.keys) if fields.year else column.keys
+        if column.is_full and distinct(paired(events, claims)) > distinct(events):
+            cure = "for a cover by occurrence, name that column as claim"
+            notes.append(
+                Caveat(f"Several claims have the same {column.name}, and are layered apart: {cure}.")
+            )
+    return notes
 
 
 def _ids(sheet: Sheet, table: Table, column: Column) -> Indices:

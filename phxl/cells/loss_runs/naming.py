@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block
-from phxl.cells.numbers import number_text
+from phxl.cells.tables.ages import row_of_ages
 from phxl.cells.tables.column import Column
-from phxl.cells.tables.layout import find_table, row_of_ages, table_under
+from phxl.cells.tables.layout import find_table, table_under
 from phxl.cells.tables.table import Table
 from phxl.cells.values import MOST_LISTED, listed, quoted, tidy
 
@@ -37,8 +37,20 @@ def headed_table(block: Block, named: Named) -> Table:
     """A heading that the user names shows where the headings are, whatever stands above them."""
     if (row := row_of_ages(block)) is not None:
         return table_under(block, row)
+    rows = range(min(len(block.numbers), _HEADINGS_WITHIN))
+    # Paid, O/S and Incurred again under each date.
+    for row in [
+        row
+        for row in rows[1:]
+        if not block.is_number[row].any() and block.is_number[:row].any(axis=1).sum() < 2
+    ]:
+        if (words := block.words_in(row)) and len(words) - len(set(map(str, words.values()))) > 1:
+            return table_under(block, row)
     wanted = {heading_key(part) for name in named for part in (name, *_SIGN.split(name))} - {"", NONE}
-    counts = [len(wanted & _texts_in(block, row)) for row in range(min(len(block.numbers), _HEADINGS_WITHIN))]
+    counts = [
+        len(wanted & set(map(heading_key, block.texts_in(row).values()))) * block.codes[row].any()
+        for row in rows
+    ]
     if not any(counts):
         return find_table(block, may_lie_across=False)
     with suppress(CellError):
@@ -46,11 +58,6 @@ def headed_table(block: Block, named: Named) -> Table:
         if len(wanted & {heading_key(column.heading.text) for column in table.columns}) >= max(counts):
             return table
     return table_under(block, counts.index(max(counts)))
-
-
-def _texts_in(block: Block, row: int) -> set[str]:
-    numbers = map(number_text, block.numbers[row][block.is_number[row]]) if block.codes[row].any() else ()
-    return {heading_key(str(cell)) for cell in (*block.words_in(row).values(), *numbers)}
 
 
 def column_named(table: Table, argument: str, name: str) -> Column | None:

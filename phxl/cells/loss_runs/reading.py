@@ -9,12 +9,13 @@ import numpy as np
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import Figures, harmless_beside, without_future
 from phxl.cells.loss_runs.finding import Fields, find_fields
-from phxl.cells.loss_runs.grouping import group_rows
+from phxl.cells.loss_runs.grouping import group_rows, on_occurrences
 from phxl.cells.loss_runs.naming import NONE, Named, headed_table, heading_key
+from phxl.cells.loss_runs.parts import check_parts
 from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.loss_runs.times import Times, times_in, years_in
-from phxl.cells.loss_runs.valuations import Timing, check_parts, found_timing, is_movement
-from phxl.cells.tables.column import Column, paired, ranks
+from phxl.cells.loss_runs.valuations import Timing, found_timing, is_level, is_movement
+from phxl.cells.tables.column import Column, distinct, paired, ranks
 from phxl.cells.tables.headings import TRANSACTION
 from phxl.cells.tables.patterns import Changes
 from phxl.cells.tables.roles import with_roles
@@ -22,6 +23,10 @@ from phxl.cells.tables.table import Table
 from phxl.cells.understood import Caveat, Understood
 from phxl.engine.development import History
 from phxl.engine.numerics import Floats, Indices
+
+_IF_PAYMENTS = 'if they are payments, give "none" as valuation'
+# A claim is valued every year, but need not be paid in each.
+_SHARE_WITH_GAPS = 0.1
 
 
 @dataclass(frozen=True)
@@ -70,12 +75,14 @@ def read_loss_run(sheet: Sheet, named: Named) -> Understood[LossRun]:
     column, is_valuation = _timing(fields, claims, is_added=heading_key(named.valuation) == NONE)
     times = times_in(table, column) if column else figures.across
     cells = paired(claims, ranks(times.values)) if times and column and is_valuation else claims
-    notes += check_parts(fields.rest, cells, figures.column, is_named=bool(named.claim or named.valuation))
+    is_named = bool(named.claim or named.valuation)
+    notes += check_parts(fields.rest, cells, figures.column, is_named, is_valuation)
     figures = without_future(table, figures, year)
     shown_year = None if heading_key(named.year) == NONE else year
     years = years_in(table, shown_year) if shown_year else None
     run = LossRun(table, figures, claim, claims, years, times, is_valuation)
-    notes += _on_figures(run)
+    _refuse_payments_as_valuations(run)
+    notes += [*figures.notes, *_on_figures(run), *on_occurrences(fields, claims)]
     notes += table.notes_after(
         [*figures.used, *carried, claim, year, column], harmless_beside(table, figures, year)
     )
@@ -88,7 +95,15 @@ def _timing(fields: Fields, claims: Indices, is_added: bool) -> Timing:
         raise CellError(VALUE, f"valuation: the valuations are in {figures.across.name}: leave it blank")
     if valuation and claim is None and valuation.varies and not fields.rest.has_unique_ids:
         raise CellError(VALUE, f"claim: to keep each claim's latest {valuation.name}, name the claim numbers")
-    if valuation and valuation.heading.says(TRANSACTION) and is_movement(figures.column):
+    amounts = figures.column
+    # "Payments" may be those to date, unless rows are to be added.
+    is_mixed = (
+        is_level(amounts) and is_movement(amounts) and (is_added or not amounts.heading.says("payments"))
+    )
+    if is_mixed and (figures.across or distinct(claims) < claims.size):
+        cure = "a reserve counts once, so add a column of the amount paid to date, and name that"
+        raise CellError(VALUE, f"amount: {amounts.name} adds a payment to a balance: {cure}")
+    if valuation and valuation.heading.says(TRANSACTION) and is_movement(amounts):
         raise CellError(VALUE, f'valuation: {valuation.name} dates payments, which add up: give "none"')
     if valuation or figures.across:
         return Timing(valuation, not is_added)
@@ -114,15 +129,30 @@ def _on_figures(run: LossRun) -> Iterator[str]:
     if run.is_valuation and (shrunk := sizes > latest[history.claims]).any():
         place = table.place(history.rows[np.argmax(shrunk)])
         yield Caveat(
-            f"The claim at {place} has fewer rows at its latest valuation: a part that dropped out is lost."
+            f"The claim at {place} has fewer rows at its latest valuation, so a part that dropped out is"
+            " lost: repeat that part's last row at the latest valuation."
         )
-    if run.is_valuation and Changes.of(history.claims, ranks(history.times), history.amounts).often_collapse:
-        doubt = (
-            'a claim often halves from one figure to the next: if they are payments, give "none" as valuation'
+    if run.is_valuation and _changes(run).often_collapse:
+        yield Caveat(
+            f"Taken as valuations, though a claim often halves from one to the next: {_IF_PAYMENTS}."
         )
-        if run.figures.across and not amounts.heading.text:
-            raise CellError(VALUE, f'{doubt}; if they are valuations, head them "Incurred 12" and so on')
-        yield Caveat(f"Taken as valuations, though {doubt}.")
+
+
+def _changes(run: LossRun) -> Changes:
+    history = run.history(run.figures)
+    return Changes.of(history.claims, ranks(history.times), history.amounts)
+
+
+def _refuse_payments_as_valuations(run: LossRun) -> None:
+    amounts, has_figure = run.figures.column, ~np.isnan(run.figures.values)
+    if run.figures.across and run.is_valuation and not is_level(amounts):
+        has_gaps = (np.diff(has_figure.astype(int), prepend=0) > 0).sum(axis=1) > 1
+        if is_movement(amounts) or has_gaps.mean() > _SHARE_WITH_GAPS or _changes(run).mostly_fall:
+            raise CellError(
+                VALUE,
+                f"valuation: the figures across may be each period's own: {_IF_PAYMENTS}; if they are"
+                ' totals so far, head them "Paid to date 12" or "Incurred 12", and so on',
+            )
 
 
 def _account(run: LossRun, year: Column | None) -> str:

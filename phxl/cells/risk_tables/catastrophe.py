@@ -149,9 +149,9 @@ def read_events(table: Table, amounts: Column, column: Column) -> Reading:
     return Reading(risk, account, [*used, exposure], notes)
 
 
-def repeated_event(table: Table, years: Indices) -> str | None:
+def repeated_event(table: Table, years: Indices, words: str = "event") -> str | None:
     """Two rows of one event, in one year, as when a model writes a row for each region or line."""
-    ids = table.having(Role.ID, saying="event")
+    ids = table.having(Role.ID, saying=words)
     if len(ids) != 1 or ids[0].is_unique:
         return None
     events = paired(years, ids[0].keys)

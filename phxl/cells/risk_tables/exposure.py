@@ -134,15 +134,18 @@ def read_by_limit(table: Table) -> Reading | None:
     return Reading(curve, account, [limits, column], curve.notes)
 
 
+def _is_chance(column: Column) -> bool:
+    """G(d), and a cumulative share of the loss, are not."""
+    heading = column.heading
+    return heading.role in WEIGHTS and (heading.says("prob\\w*") or not heading.says(r"^g|of (?:\w+ )?loss$"))
+
+
 def _read_scale(table: Table) -> Reading | None:
     """Two shares that reach the whole together, that of the loss ahead of that of the sum insured."""
     numeric = [column for column in table.columns if column.has_numbers]
     if len(numeric) != 2 or not any(column.heading.says(_SCALE_WORDS) for column in numeric):
         return None
-    if any(
-        one.heading.role in WEIGHTS or one.numbers.max() not in (1, 100) or one.numbers.size < 3
-        for one in numeric
-    ):
+    if any(_is_chance(one) or one.numbers.max() not in (1, 100) or one.numbers.size < 3 for one in numeric):
         return None
     value, loss = sorted((column.numbers / column.numbers.max() for column in numeric), key=np.sum)
     if (value > loss).any() or (value == loss).all() or (np.diff(loss[np.argsort(value)]) < 0).any():

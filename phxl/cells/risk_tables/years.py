@@ -6,7 +6,7 @@ from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables.amounts import Amounts
 from phxl.cells.tables.bands import refuse_bands
 from phxl.cells.tables.column import Column, distinct, paired
-from phxl.cells.tables.headings import CLAIM_YEAR, Role
+from phxl.cells.tables.headings import CLAIM_YEAR, OCCURRENCE, Role
 from phxl.cells.tables.lists import refuse_curve, refuse_unless_list
 from phxl.cells.tables.money import refuse_money_left_out
 from phxl.cells.tables.rows import refuse_other_rows
@@ -75,7 +75,9 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
         else samples.keys + 1,
     )
     # A simulation may draw one event twice in a year, so this is no fault in itself.
-    repeated = repeated_event(table, paired(column.keys, samples.keys) if samples else column.keys)
+    repeated = repeated_event(
+        table, paired(column.keys, samples.keys) if samples else column.keys, OCCURRENCE
+    )
     cure = "if they are parts of one event, add them up with PH_CLAIMS"
     note = f"In one year, {repeated}. Each row is layered alone: {cure}."
     what = "equally likely outcomes, each with its year" if in_words else "losses of a year loss table"

@@ -89,21 +89,22 @@ AMOUNT_WORDS = (
     "loss|losses|amount|amounts|amt|outcome|outcomes|size|severity|cost|costs|value|incurred|paid|outstanding"
     "|reserves?|ultimate|indemnity|damage|gross|net|ground up|fgu|gu|gul|retained|ceded|alae|expenses?|mean"
     "|average|avg|totals?|pml|payments?|recovery|recoveries|result|ratio|schaden\\w*|betrag|montant|importe"
-    "|impact"
+    "|impact|\\w*aufwand"
 )
 # What a heading says of its column beyond its role. None of these is needed to raise a doubt.
 PAID = "paid|payments?|settled|bezahlt|zahlung\\w*|pay[ée]\\w*|pagado|pagato"
 OUTSTANDING = "outstanding|reserves?|o s|os|r[üu]e?ckstellung\\w*|r[ée]serv[ae]s?|riserva"
-INCURRED = "incurred|ultimate"
+INCURRED = "incurred|ultimate|\\w*aufwand"
 PREMIUM = "premiums?|[gn][wne]p|e?gnpi|pr[äa]e?mien?|primes?|primas?"
 CLAIM = "claims?|clm|loss|case|schaden\\w*|sinistr[eo]|siniestro"
 EVENT = "event|storm|cat|catastrophe"
+OCCURRENCE = "event|occurrence|accident|incident"
 SAMPLE = "sample|sidx|simul|realisation|realization"
 VALUATION = (
     "valuation|valued|eval\\w*|as (?:at|of)|asof|dev|devt|development|maturity|snapshot|stichtag|stand"
 )
 TRANSACTION = "payment|paid|pay|transaction|trans|txn|booking|booked|posting|movement|cheque|check"
-OCCURRED = "loss|accident|occurrence|incident|event|dol|origin"
+OCCURRED = f"loss|{OCCURRENCE}|dol|origin|schaden\\w+|survenance"
 _LATER = r"report\w*|notif\w+|advised|opened|closed?|settled"
 NUMBERING = "number|no|nr|num|n|id|ref|reference|rank|item|seq|index"
 VERSION = "basis|type|model|source|view|version|scenario|case"
@@ -163,6 +164,7 @@ _PHRASES = [
     (Role.YEAR, r"^(?:periods|trials|simulations|sims|run|path|draw)$"),
     (Role.UNKNOWN, r"\b(?:prior|previous|current|last|next|this) (?:year|period)$"),
     (Role.REMARK, r"^(?:exp )?(?:lat|lon|latitude|longitude)$"),
+    (Role.ID, rf"^(?:{_NUMBER}) (?:de )?(?:sinistr[eo]|siniestro)$"),
     (Role.COUNT, rf"^(?:{_NUMBER}|count) (?:of \w+|\w+s\b)"),
     (Role.FROM, r"^(?:\w+ )?(?:from|lower(?: bound| limit| end)?)$"),
     (Role.FROM, r"^(?:over|above|greater than|more than|min|minimum)$"),
@@ -174,7 +176,7 @@ _PHRASES = [
 # Otherwise the last of these words decides: "loss year" is a year, and "year loss" is a loss.
 _NOUNS = [
     (Role.YEAR, _YEAR),
-    (Role.DATE, r"date|\w*datum"),
+    (Role.DATE, r"date|\w*datum|\w+tag|survenance"),
     (Role.ID, rf"id|ids|sid|ref|reference|key|code|index|rank|\w*nummer|{_NUMBER}"),
     (Role.AMOUNT, AMOUNT_WORDS),
     (Role.RATE, "rates?"),

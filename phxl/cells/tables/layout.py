@@ -7,12 +7,10 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.block import Block, Place
-from phxl.cells.dates import CALENDAR_YEARS
-from phxl.cells.numbers import number_text
 from phxl.cells.tables import labels
+from phxl.cells.tables.ages import row_of_ages
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import NAMES, WEIGHTS, Heading, Role, read_heading
-from phxl.cells.tables.patterns import OLDEST_MONTHS
 from phxl.cells.tables.summaries import without_summaries
 from phxl.cells.tables.table import Table
 from phxl.cells.values import Cell, listed, quoted, tidy
@@ -23,7 +21,6 @@ _MOST_TITLE_ROWS = 12
 _MOST_FIELDS = 40
 # Words of this length after a blank row are a sentence, not a missing amount.
 _FOOTNOTE_WORDS = 3
-_DAYS_OF_A_YEAR = 366
 _NO_HEADING = read_heading("")
 # Labels such as "Max" and "Total loss" have roles too, but a row of them is still one list.
 _TELLING = WEIGHTS | (NAMES - {Role.REMARK}) | {Role.ILF}
@@ -54,35 +51,16 @@ def find_table(block: Block, *, may_lie_across: bool = True) -> Table:
     return table_from(block, int(top), headings, titles)
 
 
-def row_of_ages(block: Block) -> int | None:
-    """The first row with numbers, if they rise in even steps beside a word that heads other numbers."""
-    row = int(np.argmax(block.is_number.any(axis=1)))
-    steps, words = np.diff(block.numbers[row][block.is_number[row]]), block.words_in(row)
-    if not (
-        steps.size and steps.min() > 0 and np.ptp(steps) <= (steps.min() > 1) and row + 1 < len(block.numbers)
-    ):
-        return None
-    ages = block.numbers[row][block.is_number[row]]
-    is_headed = row > 0 and block.codes[row - 1][block.is_number[row]].all()
-    if is_headed or not (
-        ages[-1] <= OLDEST_MONTHS or (ages[0] >= CALENDAR_YEARS[0] and steps[0] <= _DAYS_OF_A_YEAR)
-    ):
-        return None
-    is_ragged = not block.is_number[row + 1 :][block.is_filled[row + 1 :].any(axis=1)][
-        :, block.is_number[row]
-    ].all()
-    for column, word in words.items():
-        is_id = is_ragged and isinstance(word, str) and read_heading(word).role is Role.ID
-        if labels.is_label(word) and (is_id or block.is_number[row + 1, column]):
-            return row
-    return None
-
-
 def table_under(block: Block, row: int, summed: Sequence[int] = ()) -> Table:
-    """With the headings in this row, be they words or numbers."""
-    texts = {at: number_text(block.numbers[row, at]) for at in np.flatnonzero(block.is_number[row]).tolist()}
-    headings = {at: read_heading(str(text)) for at, text in sorted((texts | block.words_in(row)).items())}
-    return table_from(block, row + 1, headings, [heading.text for heading in headings.values()], summed)
+    """With the headings in this row, be they words or numbers. Those that repeat take the title above."""
+    texts, above = block.texts_in(row), block.texts_in(row - 1) if row else {}
+    uses = Counter(texts.values())
+    for at in [at for at, text in texts.items() if uses[text] > 1]:
+        if titled := [place for place in above if place <= at]:
+            texts[at] = " ".join(sorted((above[titled[-1]], texts[at]), key=lambda text: text[0].isdigit()))
+    return table_from(
+        block, row + 1, {at: read_heading(text) for at, text in texts.items()}, [*texts.values()], summed
+    )
 
 
 def table_from(

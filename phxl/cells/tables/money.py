@@ -49,13 +49,18 @@ def refuse_money_left_out(table: Table, used: Column, parts: Sequence[Column], y
 
 def ways_to_add(money: list[Column]) -> str:
     """Formulas for the largest columns. Only the user knows which of them is a claim."""
-    first, second, *more = sorted(money, key=lambda column: -np.nansum(column.numbers))
-    first, second = (second, first) if first.heading.says(OUTSTANDING) else (first, second)
-    added = claims_formula(f"{first.heading.text} + {second.heading.text}")
-    if not more and first.heading.says(PAID) and second.heading.says(OUTSTANDING):
+    ranked = sorted(money, key=lambda one: (not one.heading.says(INCURRED), -np.nansum(one.numbers)))
+    first, second, *more = (
+        ranked[::-1] if len(ranked) == 2 and ranked[0].heading.says(OUTSTANDING) else ranked
+    )
+    is_pair = not more and not first.heading.says(INCURRED)
+    added = claims_formula(f"{first.heading.text} + {second.heading.text}" if is_pair else "A + B - C")
+    if is_pair and first.heading.says(PAID) and second.heading.says(OUTSTANDING):
         return f"for their sum, give {added}"
-    alone = f"if {first.name} is the whole claim, give {claims_formula(first)}"
-    return f"{alone}; else join its parts with + and -, as in {added}"
+    joined = f"join the headings of its parts, as in {added}"
+    if _is_part(first):
+        return f"name the whole claim, or {joined}"
+    return f"if {first.name} is the whole claim, give {claims_formula(first)}; else {joined}"
 
 
 def cannot_be_money(column: Column, amounts: Column, years: Column | None) -> bool:

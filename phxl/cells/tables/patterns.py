@@ -15,6 +15,7 @@ _CLAIM_NUMBER = rf"(?:{CLAIM})(?: file)?(?: (?:{NUMBERING}))?$"
 OLDEST_MONTHS = 600
 # With fewer changes than this, payments may all rise, or valuations collapse, by chance.
 _FEWEST_CHANGES = 10
+_ROUNDING = 0.01
 # Payments halve from one to the next about a third of the time, and valuations hardly ever.
 _OFTEN, _HARDLY_EVER, _MOSTLY = 0.15, 0.05, 2 / 3
 
@@ -99,8 +100,23 @@ class Changes(NamedTuple):
         return self._collapses > _OFTEN
 
     @property
+    def are_instalments(self) -> bool:
+        """Equal but for rounding, throughout."""
+        return bool(self.before.size and np.allclose(self.after, self.before, _ROUNDING, 0))
+
+    @property
     def mostly_rise(self) -> bool:
-        return bool(self.before.size and np.mean(self.after >= self.before) >= _MOSTLY)
+        return bool(
+            self.before.size and np.mean(self.after >= self.before) >= _MOSTLY and not self.are_instalments
+        )
+
+    @property
+    def mostly_fall(self) -> bool:
+        return self.often_collapse and bool(np.mean(self.after < self.before) > 1 / 2)
+
+    @property
+    def surely_do_not_accumulate(self) -> bool:
+        return (self.often_collapse or self.are_instalments) and not self.mostly_rise
 
     @property
     def surely_accumulate(self) -> bool:

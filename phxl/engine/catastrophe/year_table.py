@@ -61,7 +61,7 @@ class Years(_NoDistribution):
     misuse = (
         "years(n=) is only the frequency of a year loss table, in PH_XOL and the other annual functions:"
         ' give as severity a range with columns headed "year" and "loss". For claims with dates of loss, or'
-        " under other headings, give PH_CLAIMS of the range"
+        " under other headings, give PH_CLAIMS of the range, and name its year. Weights of years are chances"
     )
 
     def __post_init__(self) -> None:

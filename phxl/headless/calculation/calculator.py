@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from phxl.cell_error import NUM, CellError
 from phxl.files import UsageError
 from phxl.headless.calculation.discrepancies import Discrepancy, discrepancies
 from phxl.headless.calculation.recalculation import Recalculation, recalculate
-from phxl.headless.calculation.remembered import RememberedPrices
+from phxl.headless.calculation.remembered import RememberedPrices, price_and_warn
 from phxl.headless.formulas.locate import OUTSIDE, find_area, locate, qualify
 from phxl.headless.formulas.resolve import resolve
 from phxl.headless.formulas.shapes import Shapes
@@ -38,13 +39,13 @@ _NAME = re.compile(r"[^\W\d][\w.]*")
 class Calculator:
     """A reference is `Sheet!A1`, a range or a defined name. A result that needs Excel is a CellError."""
 
-    def __init__(self, source: Path | bytes | Book) -> None:
+    def __init__(self, source: Path | bytes | Book, warn: Callable[[str], None] | None = None) -> None:
         self._stored = source if isinstance(source, Book) else read_book(source)
         self._book = self._stored.copy()
         self._book.forget_results(self._book.formulas())
         self._shapes = Shapes(self._book)
         self._latest: Recalculation | None = None
-        self._prices = RememberedPrices()
+        self._prices = RememberedPrices(partial(price_and_warn, warn)) if warn else RememberedPrices()
 
     @property
     def dates_from_1904(self) -> bool:
@@ -171,7 +172,9 @@ def _fitted(values: Sequence[Any], area: Area, reference: str) -> Rows:
 
 
 @in_bulk()
-def evaluate(formula: str, ranges: Mapping[str, Sequence[Any]] | None = None) -> Result:
+def evaluate(
+    formula: str, ranges: Mapping[str, Sequence[Any]] | None = None, warn: Callable[[str], None] | None = None
+) -> Result:
     """The result of one formula, in which each key of `ranges` is the name of those rows."""
     book = Book()
     ranges = ranges or {}
@@ -198,7 +201,7 @@ def evaluate(formula: str, ranges: Mapping[str, Sequence[Any]] | None = None) ->
             raise UsageError(
                 f"There are no cells for {node.at(OUTSIDE).a1} to refer to: name a file with --range."
             )
-    calculator = Calculator(book)
+    calculator = Calculator(book, warn)
     for name, rows in ranges.items():
         calculator.set(name, list(rows))
     return calculator.evaluate(text)

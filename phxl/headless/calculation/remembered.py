@@ -41,10 +41,18 @@ def price_call(_: int, call: Call, arguments: tuple[Result, ...]) -> Result:
     return FUNCTIONS[call.name](*arguments)
 
 
+def price_and_warn(warn: Callable[[str], None], _: int, call: Call, arguments: tuple[Result, ...]) -> Result:
+    working = FUNCTIONS[call.name].work(*arguments, described=False)
+    for warning in working.warnings:
+        warn(f"Warning from {call.name}: {warning}")
+    return working.result
+
+
 class RememberedPrices:
     """Makes each distinct call of phxl once, even across recalculations."""
 
-    def __init__(self) -> None:
+    def __init__(self, price: Pricer = price_call) -> None:
+        self._price = price
         self._latest: dict[object, Result] = {}
         self._earlier: dict[object, Result] = {}
 
@@ -60,6 +68,6 @@ class RememberedPrices:
         )
         if key not in self._latest:
             self._latest[key] = (
-                self._earlier[key] if key in self._earlier else price_call(number, call, arguments)
+                self._earlier[key] if key in self._earlier else self._price(number, call, arguments)
             )
         return self._latest[key]

@@ -12,6 +12,8 @@ from phxl.headless.datafiles.unpicked import Hidden
 from phxl.headless.workbook.book import Rows, Value
 
 _OPTIONAL_AMOUNTS = r"alae|expenses?|outstanding|reserves?|recover\w+"
+# More columns of amounts are a triangle, which has blanks by nature.
+_MOST_AMOUNTS = 3
 _RISK_TEXT = re.compile(r"\w+\(.*[\d].*\)")
 _PER_CENT = re.compile(r"\(?(?:in )?(?:%|per ?cent\w*|pct)\)?", re.IGNORECASE)
 
@@ -48,7 +50,7 @@ class Columns:
         amounts = [place for place, role in enumerate(roles) if role is Role.AMOUNT] or [
             place for place, role in enumerate(roles) if role is Role.UNKNOWN
         ]
-        for place in amounts if WEIGHTS.isdisjoint(roles) else ():
+        for place in amounts if WEIGHTS.isdisjoint(roles) and len(amounts) <= _MOST_AMOUNTS else ():
             header, cells = headers[place], [row[place] for row in self.rows]
             blank = [index for index, cell in enumerate(cells) if cell is None and lines[index]]
             is_optional = len(amounts) > 1 and read_heading(header).says(_OPTIONAL_AMOUNTS)

@@ -10,6 +10,7 @@ from functools import cached_property
 from phxl.cell_error import CellError
 from phxl.cells.block import read_block
 from phxl.cells.numbers import AmbiguousNumber
+from phxl.cells.tables.ages import row_of_ages
 from phxl.cells.tables.headings import Role
 from phxl.cells.tables.labels import is_label
 from phxl.cells.tables.layout import table_from, table_under
@@ -167,6 +168,11 @@ class Listing:
         titles = [
             without_per_cent(title, item(body[0], at)) for title, at in zip(titles, positions, strict=True)
         ]
+        joined = {column.index: column.heading.text for column in table.columns}
+        titles = [
+            joined.get(at, title) if headers.count(title) > 1 else title
+            for title, at in zip(titles, positions, strict=True)
+        ]
         hidden = hidden_by_picking(table, positions, conditions) if wanted else None
         if hidden and positions[1:]:
             raise UsageError(hidden.fault)
@@ -194,22 +200,23 @@ class Listing:
 
     def _table(self, header: int, lines: list[int], typed_columns: dict[int, list[Value]]) -> Table:
         """Every column of these rows, read as a range is: one that is not taken may show what a row is."""
-        width, wanted = max(map(len, self._rows)), {header + 1, *lines}
-        rows: Rows = [
-            [*row, *[None] * (width - len(row))] if line in wanted else [None] * width
-            for line, row in enumerate(self._rows, 1)
-        ]
+        wanted = {header, header + 1, *lines}
+        rows = self._padded([row if line in wanted else [] for line, row in enumerate(self._rows, 1)])
         for position, column in typed_columns.items():
             for line in lines:
                 rows[line - 1][position] = as_written(column[line - 1])
         block = replace(read_block(rows), source=self._label)
-        summed = [position for position in typed_columns if position < width]
+        summed = list(typed_columns)
         try:
             return with_roles(
                 table_under(block, header, summed) if header >= 0 else table_from(block, 0, {}, (), summed)
             )
         except CellError as error:
             raise UsageError(f"{self._label}: {error.message.replace(f' of {self._label}', '')}.") from None
+
+    def _padded(self, rows: Rows) -> Rows:
+        width = max(map(len, self._rows))
+        return [[*row, *[None] * (width - len(row))] for row in rows]
 
     def _lines(self, header: int, conditions: dict[int, str]) -> list[int]:
         """The numbers of the rows to read, counted from 1."""
@@ -242,7 +249,9 @@ class Listing:
 
     @cached_property
     def _header_row(self) -> int:
-        """The last row of words above the first full row of data, or -1."""
+        """A triangle's row of ages, or the last row of words above the first full row of data, or -1."""
+        if (ages := row_of_ages(read_block(self._padded(self._rows[:_HEADER_WITHIN])))) is not None:
+            return ages
         first, usual = self._first_data
         worded = [index for index in range(first) if self._rows[index] and not self._number_places[index]]
         # A first row of data with "n/a" or "about 500" for its number must not pass for the header.

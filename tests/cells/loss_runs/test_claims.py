@@ -60,6 +60,14 @@ def test_any_function_takes_the_claims(year):
         ("Claim no,Year,12,24\nA,2021,5,0\nB,2021,1,3\nC,2022,7,0", (), [0, 3, 7]),
         ("Claim no,Paid 12,Paid 24,O/S 12,O/S 24\nA,1,2,30,40\nB,5,,60,", ("Paid + O/S",), [42, 65]),
         ("Claim no,Year,1,2\nA,2021,5,1\nB,2022,7,", (None, None, None, "none"), [6, 7]),
+        ("Claim no,As at,Payments,Reserve\nA,2022,1,9\nA,2023,4,7", ("Payments + Reserve",), [11]),
+        (",2022,,2023,\nClaim no,Paid,O/S,Paid,O/S\nA,1,30,2,40\nB,,,5,60", ("Paid + O/S",), [42, 65]),
+        (",Paid,,Incurred,\nClaim no,12,24,12,24\nA,1,2,30,40\nB,5,,60,", (), [40, 60]),
+        (
+            "Ref,Claimant,Date closed,Incurred\nA,x,2022-03-04,5\nA,y,,6\nB,x,2022-07-19,7",
+            ("Incurred", "Ref"),
+            [11, 7],
+        ),
         ("Claim no,Paid,Incurred\nA,1,5\nB,2,6\nTotal,3,11", (), [5, 6]),
     ],
 )
@@ -71,6 +79,12 @@ def test_further_columns_keep_their_blanks_and_give_dates_as_numbers():
     cells = rows("Claim no,DOL,Paid,Fees\nA,20230630,5,\nB,20230701,6,0")
     found = PH_CLAIMS(cells, "Paid", also="+Fees, DOL")
     assert [row[3:] for row in found[1:]] == [["", 45107], [0, 45108]]
+
+
+@pytest.mark.parametrize("when", ["{}-06-15", "{}-12-31", "{}", "x"])
+def test_equal_instalments_add_up_under_any_headings(when):
+    lines = [f"K{n},{when.format(2015 + n % 3 + k)},{100 * n}" for n in range(1, 9) for k in range(3)]
+    assert amounts("\n".join(["Zq,Xw,Vb", *lines]), "Vb", "Zq", "none") == [300 * n for n in range(1, 9)]
 
 
 def test_dates_as_xlwings_gives_them():
@@ -107,6 +121,13 @@ def test_dates_as_xlwings_gives_them():
         ("Claim no,Date,Payment,O/S\nA,2022-03-04,1,9\nA,2022-07-19,9,0", ("Payment + O/S",), "to a balance"),
         ("Claim no,Payment date,Payment\nA,2022-03-04,1", (None, None, None, "Payment date"), "add up"),
         ("Claim no,Damages,ALAE\nA,1200,150\nB,900,120\nC,2000,250", (), '"Damages"'),
+        ("Claim no,Payments 2022,Payments 2023\nA,5,6\nB,,7", (), "each period's own"),
+        (
+            "Claim no,Type,Amount\nA,Payment,50\nA,Recovery,6",
+            ("Amount", "Claim no"),
+            "make their amounts negative",
+        ),
+        ("Claim no,As at,Incurred\nA,2022,5\nA,2023,6\nA,2023,6", ("Incurred", "Claim no"), "duplicates"),
         ("Rate,Loss\n0.1,5\n0.2,3", (), "would lose"),
     ],
 )
@@ -130,6 +151,9 @@ def test_claim_numbers_that_excel_has_rounded():
         ("Claim no,Paid,Incurred\nA,100,500\nB,20,60", ("Paid",), '"Incurred"'),
         ("Claim no,Line,Incurred\n1,Motor,5\n2,Motor,3\n1,Fire,6", (), 'over "Line"'),
         ("Claim no,Site,As at,Incurred\nA,x,2021,1\nA,y,2021,5\nA,x,2022,2", (), "dropped out"),
+        ("Claim no,Occurrence no,Paid\nA,7,5\nB,7,6\nC,9,1", (), 'same "Occurrence no"'),
+        ("Claim no,Paid,Incurred\nA,100,500\nB,20,60", ("Incurred + Paid",), "may include it"),
+        ("Claim no,Paid,Salvage\nA,100,-5\nB,20,0", ("Paid - Salvage",), "is negative"),
         ("Claim no,Paid\nA,5\nB,\nC,6", (), "no amount"),
         ("Claim no,Paid\nA,5\nA,\nC,6", (), "blank in 1 of the rows"),
         ("Claim no,Payment date,Paid\nA,2022-03-04,5\nA,2022-03-04,5", (), "duplicates"),
@@ -141,6 +165,8 @@ def test_warnings(text, names, words):
 
 def test_the_parts_of_incurred_draw_no_warning():
     assert warnings("Claim no,Paid,Reserve,Incurred\nA,100,400,500\nB,20,40,60") == ""
+    lines = [f"C{n},{90 * n},{n * n * 7},{n**3 % 50},{90 * n + n * n * 7 - n**3 % 50}" for n in range(1, 12)]
+    assert warnings("\n".join(["Nr,Zq,Xw,Vb,Charge", *lines]), "Charge", "Nr") == ""
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def _advice(condition: str, message: str) -> tuple[str, str]:
 ADVICE = (
     _advice(
         f"listing_repeats>=MAX({_FEWEST_REPEATS},COUNT(listing_first_amounts)*{_SHARE_REPEATED})",
-        "many amounts repeat within a year. If a claim has a row for each valuation, use the Loss run sheet",
+        "many amounts repeat within a year. If they are valuations, give the Loss run sheet the whole run",
     ),
     # Of n claims with a Pareto tail of alpha >= 1, the smallest is this high in under 1 listing in 500.
     _advice(
