@@ -41,8 +41,10 @@ def _outcome(result: Any) -> str:
 
 
 def _table(header: list[str], rows: list[list[str]]) -> list[str]:
-    lines = [header, ["---"] * len(header), *rows]
-    return ["| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines] + [""]
+    first, *rest = (
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in [header, *rows]
+    )
+    return [first, "|---" * len(header) + "|", *rest, ""]
 
 
 def _first_use(argument: Argument) -> str:
