@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from phxl.engine.catastrophe import YearTable
 from phxl.functions import (
     PH_COMPENSATION,
     PH_LAYER,
@@ -196,3 +197,9 @@ def test_a_profile_is_poisson_claims_of_each_class():
     for heading, amounts in ("Rate", [0.8, 0.5]), ("Expected loss", [8, 15]):
         profile = [["Risk", heading], *map(list, zip(risks, amounts, strict=True))]
         assert PH_XOL(None, profile, 0, "unlimited", 0.7, 20, 100) == close(expected, 1e-6)
+
+
+def test_a_year_tables_released_methods():
+    table = YearTable([1, 1, 4, 7], [30, 45, 0, 12])
+    assert table.yearly_totals(table.losses).tolist() == [75, 12]
+    assert table.yearly_largest(table.losses).tolist() == [45, 12]

@@ -45,7 +45,7 @@ class Calculator:
         self._book.forget_results(self._book.formulas())
         self._shapes = Shapes(self._book)
         self._latest: Recalculation | None = None
-        self._prices = RememberedPrices(partial(price_and_warn, warn)) if warn else RememberedPrices()
+        self._prices = RememberedPrices(partial(price_and_warn, warn) if warn else None)
 
     @property
     def dates_from_1904(self) -> bool:

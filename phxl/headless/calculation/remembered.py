@@ -51,8 +51,8 @@ def price_and_warn(warn: Callable[[str], None], _: int, call: Call, arguments: t
 class RememberedPrices:
     """Makes each distinct call of phxl once, even across recalculations."""
 
-    def __init__(self, price: Pricer = price_call) -> None:
-        self._price = price
+    def __init__(self, price: Pricer | None = None) -> None:
+        self._price = price or price_call
         self._latest: dict[object, Result] = {}
         self._earlier: dict[object, Result] = {}
 

@@ -68,11 +68,11 @@ def lay_out() -> Sheet:
     sheet.checklist("development_status", *_FAULTS, label_span=2)
     sheet.checklist("development_advice", *_ADVICE, label="Advice", label_span=2)
     lack = verdict(
-        ("NOT(run_read)", "There is no loss run that can be read"),
+        ("NOT(run_read)", "No loss run is read"),
         ("NOT(history_read)", "=history_cause"),
-        ("history_has_gap", "A year has no valuation, so the link ratios would mislead"),
+        ("history_has_gap", "A year has no valuation"),
         (f"triangles_ages>{sizes.YEARS}", f"The run spans over {sizes.YEARS} years"),
-        ("MAX(listing_dates)>2200", "The triangles have calendar years, so name a column of treaty years"),
+        ("MAX(listing_dates)>2200", "Name a column of treaty years, not dates"),
         otherwise="",
     )
     sheet.text("If there are none, why", "development_lack", lack, 2)

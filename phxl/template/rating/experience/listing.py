@@ -23,7 +23,7 @@ _HEADINGS = {
 def lay_out(typed: Table) -> tuple[Sheet, Reading]:
     """The sheet, and the call that explains all that it takes from the loss run."""
     summary = "Working: each claim that is priced, trended, grown and capped"
-    sheet = Sheet("Listing", "Listing", summary, 14, dict.fromkeys(range(1, 15), 88))
+    sheet = Sheet("Listing", "Listing", summary, 15, dict.fromkeys(range(1, 16), 88))
     sheet.portrait = True
     top = sheet.row
     with sheet.panel(1, 4):
@@ -50,7 +50,7 @@ def lay_out(typed: Table) -> tuple[Sheet, Reading]:
         # The suggested growth is found on all claims, so with no statuses it applies to all.
         unmarked = '=IF(development_growth_taken,"Open","")'
         sheet.value("With none, claims are", "listing_unmarked", unmarked, WORD, span=2)
-    with sheet.panel(11, 14, top):
+    with sheet.panel(11, 15, top):
         cap = _basis(sheet)
     sheet.skip()
     table = _claims(sheet, cap)
@@ -100,8 +100,8 @@ def _claims(sheet: Sheet, cap: str) -> Table:
     whole = "([loss:]+[costs:]*claims_included)"
     # A year's share reported already allows for the claims that will grow past the threshold.
     is_late = "development_shares_taken+(SUMIF(years_list,claims_years,years_shares)<1)"
-    lifted = f"({is_late})*({whole}*[known:]<=claims_threshold*[loss:])"
-    used = f'=IF({whole}>claims_threshold,IF({lifted},"",{whole}),"")'
+    lifted = f"=({is_late}>0)*({whole}*[known:]<=claims_threshold*[loss:])*({whole}>claims_threshold)"
+    used = f'=IF({whole}>claims_threshold,IF([lifted:],"",{whole}),"")'
     return sheet.table(
         Calc("claim", "Claim", (), WORD, name="listing_claims", total=" "),
         Calc("date", "Year or date", (), YEAR_OR_DATE, name="listing_dates"),
@@ -118,6 +118,7 @@ def _claims(sheet: Sheet, cap: str) -> Table:
         Calc(
             "costs", "Expenses, trended", costs, AMOUNT_UNLESS_0, name="claims_trended_expenses", array=True
         ),
+        Calc("lifted", "Only growth lifts it over", lifted, AMOUNT_UNLESS_0, array=True),
         Calc("used", "Used, if above the threshold", used, AMOUNT, name="claims_used", array=True),
         size=sizes.CLAIMS,
         in_use="state",

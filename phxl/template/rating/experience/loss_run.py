@@ -59,7 +59,7 @@ def lay_out() -> Sheet:
         _column(sheet, "Year or date of loss", "year", "The year that the claim belongs to.")
         _column(sheet, "Valuation", "valuation", "A date, a year or an age. Enter none if the rows add up.")
         sheet.value("It is priced", "loss_run_used", "=COUNTA(loss_run)>0", WORD)
-        rows = '=IF(run_read,VALUE(SUBSTITUTE(LEFT(run_method,FIND(" ",run_method)-1),",","")),0)'
+        rows = '=IF(run_read,--SUBSTITUTE(LEFT(run_method,FIND(" ",run_method)-1),",",""),0)'
         sheet.result("Rows of data", "loss_run_rows", rows, AMOUNT)
         claims = "=IF(loss_run_used,COUNT(listing_amounts),0)"
         sheet.result("Claims taken, from the reporting threshold up", "loss_run_claims", claims, AMOUNT)

@@ -57,7 +57,7 @@ def _basis(sheet: Sheet) -> None:
     cells = "triangles_count_cells"
     seen = f"MIN(IF(ISNUMBER({cells}),IF({cells}>0,triangles_years+triangles_count_ages-1)))"
     sheet.arrays[first] = f"=IF(history_starts_late,{seen},MIN(triangles_years))"
-    own = 'IFERROR(MID(history_warnings,FIND("valuation: ",history_warnings),999),"")'
+    own = 'MID(history_warnings,FIND("valuation: ",history_warnings&"valuation: "),999)'
     sheet.text("Warnings on the valuations", "triangles_warnings", f"={own}", 4)
     for label, name, words in (
         ("They start after the first year", "history_starts_late", "The first is in"),
