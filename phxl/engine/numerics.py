@@ -71,3 +71,12 @@ def ragged(counts: Indices) -> tuple[Indices, Indices]:
     """For groups of the given sizes: the group of each member, and its place within it."""
     group = np.repeat(np.arange(counts.size), counts)
     return group, np.arange(group.size) - (np.cumsum(counts) - counts)[group]
+
+
+def ranks(values: Floats | Indices) -> Indices:
+    """0 for the least, 1 for the next, and so on. Ids and years need no sorting."""
+    if values.size and np.ptp(values) <= 16 * values.size:
+        offsets = values - values.min()
+        if ((places := offsets.astype(np.intp)) == offsets).all():
+            return (np.cumsum(np.bincount(places) > 0) - 1)[places]
+    return np.unique(values, return_inverse=True)[1]

@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 from math import inf, nan
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 from phxl.cell_error import NUM, VALUE, CellError
 from phxl.cells import dates
-from phxl.cells.loss_runs.claim_list import claim_list
-from phxl.cells.loss_runs.grouping import id_text
 from phxl.cells.loss_runs.naming import Named
-from phxl.cells.loss_runs.reading import read_loss_run
-from phxl.cells.loss_runs.sheet import Sheet, read_sheet
-from phxl.cells.loss_runs.times import Times
+from phxl.cells.loss_runs.sheet import Sheet, id_text, read_sheet
 from phxl.cells.understood import Caveat, Understood
 from phxl.cells.values import Cell, is_blank, listed, pass_on_error, quoted, single_cell
 from phxl.engine import development
@@ -24,6 +20,9 @@ from phxl.engine.risks.discrete import certain
 from phxl.functions import arguments
 from phxl.functions.broadcasting import Answer
 from phxl.functions.registry import worksheet_function
+
+if TYPE_CHECKING:
+    from phxl.cells.loss_runs.times import Times
 
 _UNUSABLE = "leave those diagonals out of any link ratio"
 _EXAMPLE = '{"Claim no","Year","Valuation","Incurred";"A",2021,2021,300;"A",2021,2022,700;"B",2022,2022,150}'
@@ -78,9 +77,13 @@ def PH_CLAIMS(
     ] = "",
 ) -> Answer:
     """A loss run cut down to one row a claim, as a table that any function takes."""
+    # Imported here, to keep the reader off the path to a first cell.
+    from phxl.cells.loss_runs.claim_list import claim_list
+    from phxl.cells.loss_runs.reading import read_loss_run
+
     read = read_loss_run(table, Named(amount, claim, year, valuation, also))
     run, lowest = read.value, np.asarray(threshold).item()
-    amounts = run.latest(run.figures)[run.with_amounts]
+    amounts = run.amounts[run.with_amounts]
     # Payments in cents may add up to a rounding below a round threshold.
     kept = run.with_amounts[amounts >= lowest - 64 * EPS * abs(lowest)]
     if not kept.size:
@@ -123,9 +126,11 @@ def PH_TRIANGLE(
     trend_to: Annotated[Real, arguments.number("The year to which amounts are trended.")] = nan,
 ) -> Answer:
     """A layer's development triangle, from a loss run: a row for each year, and a column for each age."""
+    from phxl.cells.loss_runs.reading import read_loss_run
+
     checked_layers(certain(0.0), attachment, np.asarray(limit))
     read = read_loss_run(table, Named(amount, claim, year, valuation))
-    run, history = read.value, read.value.history(read.value.figures)
+    run, history = read.value, read.value.history
     if run.years is None:
         raise CellError(
             VALUE, "year: a triangle needs the year of each claim: name the column of years or dates"
@@ -166,7 +171,7 @@ def _trends(years: Floats, trend: float, to: float) -> Floats:
     return (1 + trend) ** np.nan_to_num(to - years)
 
 
-def _on_valuations(times: Times, valued: Floats, first: float) -> Iterator[str]:
+def _on_valuations(times: "Times", valued: Floats, first: float) -> Iterator[str]:
     """The rating workbook tells these apart by their first words."""
     if valued.min() > first:
         yield Caveat(

@@ -85,7 +85,7 @@ def _doubt(rows: Rows, taken: range) -> str:
     with suppress(CellError), np.errstate(all="ignore"):
         table = read_roles(read_block(rows))
         if not table.block.transposed and (doubt := doubt_hidden(table, taken)):
-            return f"{doubt.fault}: {doubt.cure}"
+            return str(doubt)
         money = table.having(Role.AMOUNT)
         rest = [
             one for one in money if one.index not in taken and one.heading.says(f"{OUTSTANDING}|{INCURRED}")

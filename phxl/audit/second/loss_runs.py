@@ -47,7 +47,7 @@ def claims(
     result: Rows, sheet: Sheet, amount: str, claim: str, year: str, valuation: str, lowest: float, also: str
 ) -> Iterator[Claim]:
     run = read_loss_run(sheet, Named(amount, claim, year, valuation, also)).value
-    entries = _by_claim(run.history(run.figures))
+    entries = _by_claim(run.history)
     found = {key: _standing(entries[key], run.is_valuation) for key in run.with_amounts.tolist()}
     kept = [key for key, total in found.items() if total.value + total.error >= lowest]
     yield _claim(len(result) - 1.0, len(kept), "the number of claims")
@@ -57,7 +57,7 @@ def claims(
     columns = {first: found}
     for place, heading in enumerate(map(str, result[0][first + 1 :]), first + 1):
         if f"+{heading}" in also.replace("+ ", "+") and not is_blank_column(run.table, heading):
-            entries = _by_claim(run.history(named_figures(run.table, heading)))
+            entries = _by_claim(run.history_of(named_figures(run.table, heading)))
             columns[place] = {key: _standing(entries[key], run.is_valuation) for key in kept}
     for place, totals in columns.items():
         for key, row in zip(kept, result[1:], strict=True):
@@ -78,7 +78,7 @@ def triangle(
     trend_to: float,
 ) -> Iterator[Claim]:
     run = read_loss_run(sheet, Named(amount, claim, year, valuation)).value
-    history, years, times = run.history(run.figures), run.years, run.times
+    history, years, times = run.history, run.years, run.times
     assert years is not None and times is not None, "there would be no triangle"
     valued = times._replace(values=history.times).calendar_years(years[history.claims]).tolist()
     last = max(valued)

@@ -4,16 +4,15 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.amounts import named_figures
-from phxl.cells.loss_runs.grouping import id_text
 from phxl.cells.loss_runs.naming import column_named, is_blank_column, listed_names
 from phxl.cells.loss_runs.reading import LossRun
-from phxl.cells.loss_runs.sheet import Sheet
+from phxl.cells.loss_runs.sheet import Sheet, id_text
 from phxl.cells.loss_runs.times import years_in
-from phxl.cells.tables.column import distinct, ranks
+from phxl.cells.tables.column import distinct
 from phxl.cells.tables.headings import CLAIM_YEAR, Role
 from phxl.cells.tables.labels import possible_summaries
 from phxl.cells.values import Cell, quoted
-from phxl.engine.numerics import Indices
+from phxl.engine.numerics import Indices, ranks
 
 
 def claim_list(sheet: Sheet, run: LossRun, kept: Indices, also: str) -> list[list[Cell]]:
@@ -21,7 +20,7 @@ def claim_list(sheet: Sheet, run: LossRun, kept: Indices, also: str) -> list[lis
     columns = [["Claim", *_ids(sheet, run, run.last_rows[kept])]]
     if run.years is not None:
         columns.append([CLAIM_YEAR, *run.years[kept].tolist()])
-    columns.append(["Claim amount", *run.latest(run.figures)[kept].tolist()])
+    columns.append(["Claim amount", *run.amounts[kept].tolist()])
     columns += [[name.lstrip("+ "), *_carried(run, name, kept)] for name in listed_names(run.table, also)]
     return list(map(list, zip(*columns, strict=True)))
 

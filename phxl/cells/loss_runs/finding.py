@@ -109,4 +109,4 @@ def _shown_claims(
         is_valued = (steps is valued or steps.heading.says(VALUATION)) and distinct(rows) == rows.size
         if is_valued or (key.role is Role.ID and steps.heading.says(TRANSACTION)):
             return key
-    raise CellError(VALUE, f"claim: {doubt.fault}: {doubt.cure}")
+    raise CellError(VALUE, f"claim: {doubt}")

@@ -4,16 +4,14 @@ import numpy as np
 
 from phxl.cell_error import VALUE, CellError
 from phxl.cells.loss_runs.finding import Fields
-from phxl.cells.loss_runs.sheet import Sheet
+from phxl.cells.loss_runs.sheet import Sheet, id_text
 from phxl.cells.loss_runs.times import years_in
-from phxl.cells.numbers import number_text
-from phxl.cells.tables.column import Column, distinct, paired, ranks
+from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import OCCURRENCE, VALUATION, Role
 from phxl.cells.tables.patterns import is_revalued_yearly, restarts
 from phxl.cells.tables.table import Table
 from phxl.cells.understood import Caveat
-from phxl.cells.values import Cell, tidy
-from phxl.engine.numerics import Indices
+from phxl.engine.numerics import Indices, ranks
 
 # Excel keeps 15 digits of a number.
 _LONGEST_ID = 1e15
@@ -70,7 +68,3 @@ def _ids(sheet: Sheet, table: Table, column: Column) -> Indices:
     known: dict[str, int] = {}
     ids = {cell: known.setdefault(id_text(cell).casefold(), len(known)) for cell in dict.fromkeys(cells)}
     return np.fromiter(map(ids.__getitem__, cells), np.intp, len(cells))
-
-
-def id_text(cell: Cell) -> str:
-    return number_text(cell) if isinstance(cell, int | float) else tidy(str(cell))

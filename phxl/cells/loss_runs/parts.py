@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from phxl.cell_error import VALUE, CellError
-from phxl.cells.loss_runs.valuations import in_doubt, is_level, varying_within
+from phxl.cells.loss_runs.valuations import in_doubt, is_level
 from phxl.cells.tables import labels
 from phxl.cells.tables.amounts import SUM_ROUNDING
 from phxl.cells.tables.column import Column, distinct, paired
@@ -24,7 +24,7 @@ def check_parts(table: Table, cells: Indices, amounts: Column, is_named: bool, i
     """`cells` has the same number for the rows of one claim, or with `is_valued` of one of its valuations."""
     if distinct(cells) == cells.size:
         return []
-    varying = varying_within(list(table.columns), cells)
+    varying = [one for one in table.columns if one.varies_within(cells)]
     _refuse_recoveries(varying, amounts)
     steps = _steps(varying, cells, amounts, is_named)
     alike = paired(cells, amounts.keys)

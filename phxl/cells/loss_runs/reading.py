@@ -15,14 +15,14 @@ from phxl.cells.loss_runs.parts import check_parts
 from phxl.cells.loss_runs.sheet import Sheet
 from phxl.cells.loss_runs.times import Times, times_in, years_in
 from phxl.cells.loss_runs.valuations import Timing, found_timing, is_level, is_movement
-from phxl.cells.tables.column import Column, distinct, paired, ranks
+from phxl.cells.tables.column import Column, distinct, paired
 from phxl.cells.tables.headings import TRANSACTION
 from phxl.cells.tables.patterns import Changes
 from phxl.cells.tables.roles import with_roles
 from phxl.cells.tables.table import Table
 from phxl.cells.understood import Caveat, Understood
 from phxl.engine.development import History
-from phxl.engine.numerics import Floats, Indices
+from phxl.engine.numerics import Floats, Indices, ranks
 
 _IF_PAYMENTS = 'if they are payments, give "none" as valuation'
 # A claim is valued every year, but need not be paid in each.
@@ -40,7 +40,7 @@ class LossRun:
     times: Times | None
     is_valuation: bool
 
-    def history(self, figures: Figures) -> History:
+    def history_of(self, figures: Figures) -> History:
         """Of the amounts, or of other figures in the same rows."""
         rows, ages = np.nonzero(~np.isnan(figures.values) | (not figures.across))
         times = self.times.values[ages if figures.across else rows] if self.times else np.zeros(rows.size)
@@ -49,7 +49,19 @@ class LossRun:
 
     def latest(self, figures: Figures) -> Floats:
         """One for each claim."""
-        return self.history(figures).latest(self.last_rows.size)
+        return self.history_of(figures).latest(self.last_rows.size)
+
+    @cached_property
+    def history(self) -> History:
+        return self.history_of(self.figures)
+
+    @cached_property
+    def amounts(self) -> Floats:
+        return self.history.latest(self.last_rows.size)
+
+    @cached_property
+    def changes(self) -> Changes:
+        return Changes.of(self.history.claims, ranks(self.history.times), self.history.amounts)
 
     @cached_property
     def last_rows(self) -> Indices:
@@ -122,32 +134,29 @@ def _on_figures(run: LossRun) -> Iterator[str]:
         yield Caveat(f"Left out {lacking.size:,} of the claims, which have no amount, the first at {first}.")
     if (gaps := np.flatnonzero(np.isnan(amounts.numbers))).size > lacking.size and not run.is_valuation:
         yield Caveat(f"The amount is blank in {gaps.size:,} of the rows, the first {table.place(gaps[0])}.")
-    history = run.history(run.figures)
+    if not run.is_valuation:
+        return
+    history = run.history
     cells = paired(history.claims, ranks(history.times))
     sizes = np.bincount(cells)[cells]
     latest = history._replace(amounts=np.ones(sizes.size)).latest(run.last_rows.size)
-    if run.is_valuation and (shrunk := sizes > latest[history.claims]).any():
+    if (shrunk := sizes > latest[history.claims]).any():
         place = table.place(history.rows[np.argmax(shrunk)])
         yield Caveat(
             f"The claim at {place} has fewer rows at its latest valuation, so a part that dropped out is"
             " lost: repeat that part's last row at the latest valuation."
         )
-    if run.is_valuation and _changes(run).often_collapse:
+    if run.changes.often_collapse:
         yield Caveat(
             f"Taken as valuations, though a claim often halves from one to the next: {_IF_PAYMENTS}."
         )
-
-
-def _changes(run: LossRun) -> Changes:
-    history = run.history(run.figures)
-    return Changes.of(history.claims, ranks(history.times), history.amounts)
 
 
 def _refuse_payments_as_valuations(run: LossRun) -> None:
     amounts, has_figure = run.figures.column, ~np.isnan(run.figures.values)
     if run.figures.across and run.is_valuation and not is_level(amounts):
         has_gaps = (np.diff(has_figure.astype(int), prepend=0) > 0).sum(axis=1) > 1
-        if is_movement(amounts) or has_gaps.mean() > _SHARE_WITH_GAPS or _changes(run).mostly_fall:
+        if is_movement(amounts) or has_gaps.mean() > _SHARE_WITH_GAPS or run.changes.mostly_fall:
             raise CellError(
                 VALUE,
                 f"valuation: the figures across may be each period's own: {_IF_PAYMENTS}; if they are"

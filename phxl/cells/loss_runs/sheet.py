@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from phxl.cells.block import Block, read_block
+from phxl.cells.numbers import number_text
 from phxl.cells.tables.column import Column
 from phxl.cells.tables.table import Table
 from phxl.cells.understood import Understood
-from phxl.cells.values import Cell, Rows, as_rows
+from phxl.cells.values import Cell, Rows, as_rows, tidy
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,7 @@ def read_sheet(value: Cell) -> Understood[Sheet]:
     block = read_block(value)
     block.pass_on_errors()
     return Understood(Sheet(block, as_rows(value)), "{:,} rows of {:,} columns".format(*block.numbers.shape))
+
+
+def id_text(cell: Cell) -> str:
+    return number_text(cell) if isinstance(cell, int | float) else tidy(str(cell))

@@ -10,12 +10,12 @@ import numpy as np
 from phxl.cell_error import VALUE, CellError
 from phxl.cells import dates
 from phxl.cells.loss_runs.naming import heading_key
-from phxl.cells.tables.column import Column, ranks
+from phxl.cells.tables.column import Column
 from phxl.cells.tables.headings import INCURRED, OUTSTANDING, VALUATION, Role, read_heading
 from phxl.cells.tables.patterns import OLDEST_MONTHS
 from phxl.cells.tables.table import Table
 from phxl.cells.values import Cell, quoted
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, ranks
 
 _FIGURE = re.compile(r"\d{1,4}[-/.](?:\d\d?|[^\W\d]{3,9})[-/.]\d{2,4}|\d+")
 _AGE_WORDS = rf"{VALUATION}|{INCURRED}|{OUTSTANDING}|paid|age|lag|m|mths?|months?|y|yr|years?|dy|ye|fy"

@@ -40,7 +40,7 @@ def found_timing(
 ) -> Timing:
     """`table` holds the columns that have no other part. With `is_added`, the user has said that rows add."""
     others = table.having(*NAMES, Role.UNKNOWN)
-    varying = varying_within(others, claims)
+    varying = [one for one in others if one.varies_within(claims)]
     timed = sorted((one for one in others if _may_date_figures(one, years)), key=lambda one: not one.dates)
     stated = [one for one in timed if one.heading.says(VALUATION)]
     paid = [one for one in timed if one.heading.says(TRANSACTION) and one not in stated]
@@ -77,10 +77,6 @@ def _may_date_figures(column: Column, years: Column | None) -> bool:
     return is_time(column, years) and (
         not column.heading.describes or (column.is_full and are_period_ends(column))
     )
-
-
-def varying_within(columns: list[Column], cells: Indices) -> list[Column]:
-    return [one for one in columns if one.varies and distinct(paired(cells, one.keys)) > distinct(cells)]
 
 
 def _is_regular(claims: Indices, column: Column, changes: Changes) -> bool:

@@ -5,7 +5,7 @@ from phxl.cells.risk_tables.catastrophe import repeated_event
 from phxl.cells.risk_tables.reading import Reading
 from phxl.cells.tables.amounts import Amounts
 from phxl.cells.tables.bands import refuse_bands
-from phxl.cells.tables.column import Column, distinct, paired
+from phxl.cells.tables.column import Column, paired
 from phxl.cells.tables.headings import CLAIM_YEAR, OCCURRENCE, Role
 from phxl.cells.tables.lists import refuse_curve, refuse_unless_list
 from phxl.cells.tables.money import refuse_money_left_out
@@ -14,7 +14,7 @@ from phxl.cells.tables.table import Table, span
 from phxl.cells.understood import Caveat
 from phxl.engine.catastrophe.year_table import year_table
 from phxl.engine.errors import shown
-from phxl.engine.numerics import Floats
+from phxl.engine.numerics import Floats, Indices
 
 # Oasis writes the weight of a period to six decimals.
 _WEIGHT_ROUNDING = 5e-7
@@ -47,7 +47,7 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
     else:
         refuse_bands(table, amounts.column)
         refuse_curve(table, amounts.column)
-        if samples is None or distinct(samples.keys) == 1:
+        if samples is None or not samples.varies:
             refuse_other_rows(table, amounts.column, column)
         refuse_money_left_out(table, *amounts, column)
     for deviation in table.having(Role.DEVIATION):
@@ -68,11 +68,7 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
         also_a_sample=in_words or column.heading.text == CLAIM_YEAR or is_outcomes,
         stated_years=_stated_years(weight) if weight and is_even else None,
         weights=None if is_even else weights,
-        samples=None
-        if samples is None
-        else table.values(samples)
-        if samples.has_numbers
-        else samples.keys + 1,
+        samples=_sample_ids(table, samples) if samples else None,
     )
     # A simulation may draw one event twice in a year, so this is no fault in itself.
     repeated = repeated_event(
@@ -85,6 +81,10 @@ def read_years(table: Table, amounts: Amounts, column: Column, samples: Column |
     return Reading(
         risk, account, [amounts.column, column, weight, samples], [Caveat(note)] if repeated else []
     )
+
+
+def _sample_ids(table: Table, column: Column) -> Floats | Indices:
+    return table.values(column) if column.has_numbers else column.keys + 1
 
 
 def _years_in_words(column: Column) -> Floats:

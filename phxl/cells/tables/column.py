@@ -8,7 +8,7 @@ import numpy as np
 from phxl.cells import dates
 from phxl.cells.tables.headings import Heading, Role
 from phxl.cells.values import Cell
-from phxl.engine.numerics import Floats, Indices
+from phxl.engine.numerics import Floats, Indices, ranks
 from phxl.engine.weights import SUM_TOLERANCE
 
 # This many distinct labels show what a column is, however long it is.
@@ -106,7 +106,10 @@ class Column:
 
     def is_fixed_by(self, other: "Column") -> bool:
         """Rows that agree in the other column agree in this one."""
-        return distinct(paired(other.keys, self.keys)) == distinct(other.keys)
+        return not self.varies_within(other.keys)
+
+    def varies_within(self, groups: Indices) -> bool:
+        return distinct(paired(groups, self.keys)) > distinct(groups)
 
     def follows(self, years: "Column | None", lag: int = 0) -> bool:
         """It holds dates or years, none long before its row's year, and some at least `lag` years after."""
@@ -120,15 +123,6 @@ class Column:
         by_code = np.full(len(self.words), np.nan)
         by_code[self.distinct_codes] = values
         return by_code[self.codes]
-
-
-def ranks(values: Floats | Indices) -> Indices:
-    """0 for the least, 1 for the next, and so on. Ids and years need no sorting."""
-    if values.size and np.ptp(values) <= 16 * values.size:
-        offsets = values - values.min()
-        if ((places := offsets.astype(np.intp)) == offsets).all():
-            return (np.cumsum(np.bincount(places) > 0) - 1)[places]
-    return np.unique(values, return_inverse=True)[1]
 
 
 def paired(first: Indices, second: Indices) -> Indices:

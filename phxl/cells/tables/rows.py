@@ -37,10 +37,13 @@ class Doubt(NamedTuple):
     steps: Column | None
     """The column that tells those rows apart."""
 
+    def __str__(self) -> str:
+        return f"{self.fault}: {self.cure}"
+
 
 def refuse_other_rows(table: Table, amounts: Column, by: Column | None) -> None:
     if doubt := doubt_about_rows(table, amounts, by):
-        raise CellError(VALUE, f"{doubt.fault}: {doubt.cure}")
+        raise CellError(VALUE, str(doubt))
 
 
 def doubt_about_rows(table: Table, amounts: Column, by: Column | None) -> Doubt | None:
@@ -102,7 +105,7 @@ class _Rows:
 
     def _on_steps(self) -> Iterator[Doubt]:
         for steps in self._timed if self._is_numbered else self.suspects:
-            if distinct(paired(self._years, steps.keys)) == distinct(self._years):
+            if not steps.varies_within(self._years):
                 continue
             if self._are_valuations(steps):
                 fault = f"{steps.name} shows several valuations, of which only a claim's latest counts"
@@ -120,7 +123,8 @@ class _Rows:
             np.count_nonzero(sizes > 1) > (1 if key.role is Role.ID else 2)
             and 2 * sizes[sizes > 1].sum() > claims.size
         )
-        is_claim, is_told_apart = is_claim_id(key), self._is_numbered and not is_claim_id(key)
+        is_claim = is_claim_id(key)
+        is_told_apart = self._is_numbered and not is_claim
         others = [
             one for one in self.suspects if not (is_told_apart or one in self._timed or is_claim_id(one))
         ]

@@ -1,4 +1,4 @@
-"""The rows of data in a range, its columns, and a reading of them."""
+"""The rows of data in a range, and its columns."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

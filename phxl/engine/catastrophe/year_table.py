@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phxl.engine.errors import LARGEST_PARAMETER, Domain, NoAnswer, refuse, shown
-from phxl.engine.numerics import EPS, NO_AMOUNTS, Floats, Indices, group_sums
+from phxl.engine.numerics import EPS, NO_AMOUNTS, Floats, Indices, group_sums, ranks
 from phxl.engine.risks.base import Risk
 from phxl.engine.risks.discrete import Discrete, sample, sample_with_zeros, weighted
 from phxl.engine.weights import SUM_TOLERANCE
@@ -139,19 +139,15 @@ class YearTable(_NoDistribution):
 
     @cached_property
     def _places(self) -> Indices:
-        """A small whole number for the year of each row. Each sample of a year is a year of its own."""
-        places = _numbered(self.years)
+        """The rank of each row's year. Each sample of a year is a year of its own."""
+        places = ranks(self.years)
         if self.samples is None or self.sample_ids.size == 1:
             return places
-        return _numbered(places * float(self.sample_ids.size) + self.sample_ids.searchsorted(self.samples))
-
-    @cached_property
-    def _listed_places(self) -> Indices:
-        return np.flatnonzero(np.bincount(self._places))
+        return ranks(places * float(self.sample_ids.size) + self.sample_ids.searchsorted(self.samples))
 
     @cached_property
     def years_listed(self) -> int:
-        return self._listed_places.size if self.sample_ids.size < 2 else np.unique(self.years).size
+        return int(self._places.max()) + 1 if self.sample_ids.size < 2 else np.unique(self.years).size
 
     @cached_property
     def _listed_weights(self) -> Floats | None:
@@ -202,12 +198,12 @@ class YearTable(_NoDistribution):
 
     def sums_by_year(self, payments: Floats) -> Floats:
         """The sum of what is paid on each row, for each year that is listed."""
-        return group_sums(self._places, payments, 0)[self._listed_places]
+        return group_sums(self._places, payments, 0)
 
     def largest_by_year(self, payments: Floats) -> Floats:
-        largest = np.zeros(self._listed_places[-1] + 1)
+        largest = np.zeros(self._places.max() + 1)
         np.maximum.at(largest, self._places, payments)
-        return largest[self._listed_places]
+        return largest
 
     def yearly_totals(self, payments: Floats) -> Floats:
         """For each year in which anything is paid."""
@@ -239,14 +235,6 @@ def _check_whole(what: str, labels: Floats) -> None:
         ~(np.abs(labels) < 2**53) | (labels != np.floor(labels)),
         lambda i: f"{what} is {shown(labels[i])}, but must be a whole number",
     )
-
-
-def _numbered(labels: Floats) -> Indices:
-    """Small whole numbers from 0, equal where these whole numbers are."""
-    first = labels.min()
-    if labels.max() - first < 16 * labels.size:
-        return (labels - first).astype(np.intp)
-    return np.unique(labels, return_inverse=True)[1]
 
 
 def _rounding(weights: Floats) -> float:

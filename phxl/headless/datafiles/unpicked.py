@@ -33,7 +33,7 @@ def hidden_by_picking(table: Table, picked: Collection[int], settled: Collection
         every_row = ",".join(f"{one.heading.text}=*" for one in shown_by)
         whole = " Take the whole file, as the rating workbook's loss_run or as a range." * bool(doubt.claim)
         fault = (
-            f"The columns taken from {source} would hide that {doubt.fault}: {doubt.cure}.{whole} To take"
+            f"The columns taken from {source} would hide that {doubt}.{whole} To take"
             f" every row as it is, add {every_row} to the columns."
         ).replace(f" of {source}", "")
     return Hidden(fault, frozenset(one.index for one in shown_by if one.index not in picked))
